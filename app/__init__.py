@@ -1,0 +1,1 @@
+"""The program: engine, storage, protocols, window and command line."""

@@ -1,0 +1,1 @@
+"""The live path: threads, pipeline, markers and alerts."""

@@ -1,0 +1,27 @@
+"""One reading of the gauge."""
+
+from dataclasses import dataclass
+
+OK = "ok"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    t: float
+    """Seconds from the stream's first sample to the window's end."""
+    workload: float | None
+    """0 to 100, with 50 the boundary between low and high. None when withheld."""
+    level: str | None
+    """low or high, and moderate too from a three-level model."""
+    stress: float | None = None
+    state: str = OK
+    """OK, or the cause for which the reading is withheld."""
+    degraded: bool = False
+    """The reading stands, but on a poorer signal than the model expects."""
+    message: str = ""
+    """Why it is withheld or degraded, in plain words."""
+    remedy: str = ""
+    bad_sensors: tuple[str, ...] = ()
+    calibrated: bool = False
+    needs_refresh: bool = False
+    """The signal has moved far from the calibration."""

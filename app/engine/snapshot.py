@@ -1,0 +1,72 @@
+"""The frozen values through which the window and the terminal see the engine."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...device.block import StreamInfo
+from ...device.source import LinkStatus
+from .estimate import Estimate
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: str
+    """high-workload, low-workload, contact, link, battery or recording."""
+    message: str
+    t: float
+    acknowledged: bool = False
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something to tell the user once, such as a limit hit or an error survived."""
+
+    text: str
+    is_error: bool = False
+
+
+@dataclass(frozen=True)
+class RecordingStatus:
+    path: Path
+    seconds: float = 0.0
+    failure: str = ""
+    """Why writing has stopped. Samples wait in memory until the user picks another place."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    link: LinkStatus | None = None
+    info: StreamInfo | None = None
+    t: float = 0.0
+    """Seconds from the stream's first sample to the end of its latest."""
+    estimate: Estimate | None = None
+    """None before the first full window. A reading that has gone stale comes back withheld."""
+    contact: tuple[int, ...] | None = None
+    battery_percent: float | None = None
+    lost_samples: int = 0
+    recent_loss: float = 0.0
+    """The share of the last 10 s that was filled in."""
+    recording: RecordingStatus | None = None
+    alerts: tuple[Alert, ...] = ()
+    finished: bool = False
+    """The source has ended or failed."""
+    failure: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class RecentSignal:
+    """A copy of the latest samples, oldest first, at the stream's own rate."""
+
+    rate_hz: int
+    first_index: int
+    raw_uv: NDArray[np.float32]
+    """(n, 14)"""
+    filtered_uv: NDArray[np.float32]
+    """(n, 14), 1 to 40 Hz"""
+    filled: NDArray[np.bool_]
+    motion: NDArray[np.float32] | None
+    arrival_s: float | None
+    """When the newest sample arrived."""

@@ -1,0 +1,28 @@
+"""The log file, which gets the tracebacks that users are spared."""
+
+import logging
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from .storage.folders import log_folder
+
+
+def log_path() -> Path:
+    return log_folder() / "mindgauge.log"
+
+
+def start_log() -> None:
+    logger = logging.getLogger("mindgauge")
+    for earlier in logger.handlers[:]:
+        logger.removeHandler(earlier)
+        earlier.close()
+    handler: logging.Handler
+    try:
+        log_folder().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(log_path(), "a", 1_000_000, 2, "utf-8", delay=True)
+    except OSError:  # a read-only home is no reason not to record
+        handler = logging.NullHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logging.raiseExceptions = False  # nor is a full disk a reason to print tracebacks

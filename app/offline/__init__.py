@@ -1,0 +1,1 @@
+"""Work on finished recordings: calibration, evaluation, reports and exports."""

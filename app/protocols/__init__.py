@@ -1,0 +1,1 @@
+"""Tasks, and the schedules of calibrations and studies."""

@@ -1,0 +1,1 @@
+"""Files: recordings, profiles, data sets and settings."""

@@ -1,0 +1,1 @@
+"""The Qt window. Nothing else imports Qt."""

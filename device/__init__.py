@@ -1,0 +1,1 @@
+"""Where samples come from: the USB dongle, the simulator and replay."""

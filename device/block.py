@@ -1,0 +1,62 @@
+"""The one type that carries samples from any source to any consumer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+NO_READING = -1
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """What stays the same through a stream."""
+
+    model: str
+    rate_hz: int
+    bits: int | None = None
+    """14 or 16 when samples are a headset's whole counts; None when they are only µV."""
+    simulated: bool = False
+
+    @property
+    def counts_per_uv(self) -> float | None:
+        return None if self.bits is None else {14: 1.95, 16: 7.8}[self.bits]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive samples. The sample index is the clock, so lost ones are filled and flagged."""
+
+    info: StreamInfo
+    first_index: int
+    samples_uv: NDArray[np.float64]
+    """(n, 14) in the order of montage.CHANNELS, with the headset's offset left in."""
+    filled: NDArray[np.bool_]
+    """(n,) True where the sample was lost or damaged, and a stand-in took its place."""
+    contact: NDArray[np.int8] | None = None
+    """(n, 14) each sensor's latest level, 0 to 4, or NO_READING before its first."""
+    motion: NDArray[np.float32] | None = None
+    """(n, 2) the gyroscope's X and Y in counts of the EPOC's sensor, about 0 at rest."""
+    battery_percent: float | None = None
+    arrival_s: float | None = None
+    """When the last sample arrived, on the source's clock. None if it never did."""
+
+    def __len__(self) -> int:
+        return len(self.samples_uv)
+
+    @property
+    def end_index(self) -> int:
+        return self.first_index + len(self)
+
+    def cut(self, start: int, stop: int) -> "Block":
+        """The rows from start to stop, counted from this block's first."""
+        rows = slice(start, stop)
+        return replace(
+            self,
+            first_index=self.first_index + start,
+            samples_uv=self.samples_uv[rows],
+            filled=self.filled[rows],
+            contact=None if self.contact is None else self.contact[rows],
+            motion=None if self.motion is None else self.motion[rows],
+            arrival_s=self.arrival_s if stop >= len(self) else None,
+        )

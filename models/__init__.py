@@ -1,0 +1,1 @@
+"""Workload and stress models, their calibration and their scoring."""

@@ -1,0 +1,54 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real captures and recordings."""
+    folder = os.environ.get("MINDGAUGE_DATA")
+    if not folder:
+        pytest.skip("set MINDGAUGE_DATA to the folder of real recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Keep each test out of the user's own profiles, settings and recordings."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("MINDGAUGE_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith("mindgauge")]
+    for thread in ours:
+        thread.join(2)
+    assert not [thread.name for thread in ours if thread.is_alive()]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("MINDGAUGE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped where every test must run: {call.excinfo.value}"
+    return report
