@@ -1,0 +1,35 @@
+"""Ratings as markers, such as "rating/workload/7", so that a recording is complete by itself."""
+
+import math
+from collections.abc import Iterable
+
+from .marker import BlockLabel, Marker
+
+
+def rating_text(scale: str, value: float) -> str:
+    return f"rating/{scale}/{value:g}"
+
+
+def block_ratings(markers: Iterable[Marker], scale: str) -> dict[Marker, float]:
+    """Each rated block marker's value on one scale.
+
+    A rating belongs to the block before it. A pause cuts a block into several markers, all of
+    which get the rating.
+    """
+    rated: dict[Marker, float] = {}
+    parts: list[Marker] = []
+    for marker in sorted(markers):
+        prefix, _, value = marker.text.rpartition("/")
+        if BlockLabel.parse(marker.text):
+            parts = [part for part in parts if part.text == marker.text and part not in rated]
+            parts.append(marker)
+        elif prefix == f"rating/{scale}" and _is_number(value):
+            rated.update(dict.fromkeys(parts, float(value)))
+    return rated
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
