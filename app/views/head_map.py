@@ -1,0 +1,93 @@
+"""Each sensor's contact, told by shape as well as colour."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtGui import QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from ...device.block import NO_READING
+from ...dsp.scalp import CHANNELS, POSITIONS
+from . import theme
+from .head import Head
+
+
+@dataclass(frozen=True)
+class Look:
+    words: str
+    colour: str
+    sign: str = ""
+
+
+GOOD = Look("good", "good")
+WEAK = Look("weak", "warning", "!")
+NONE = Look("no contact", "danger", "×")
+UNKNOWN = Look("no reading", "muted")
+LOOKS = {NO_READING: UNKNOWN, 0: NONE, 1: WEAK, 2: WEAK, 3: GOOD, 4: GOOD}
+_REFERENCES = ((-0.36, -0.36), (0.36, -0.36))
+
+
+class HeadMap(QWidget):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.looks: dict[str, Look] = {}
+        self.setAccessibleName("Contact at each sensor")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(150, 150)
+        self.show_contact(None)
+
+    def sizeHint(self) -> QSize:
+        return QSize(240, 240)
+
+    def show_contact(self, levels: Iterable[int] | None) -> None:
+        """Levels from 0 to 4 or NO_READING in channel order, or None if there are none."""
+        levels = [NO_READING] * len(CHANNELS) if levels is None else levels
+        looks = {name: LOOKS[int(level)] for name, level in zip(CHANNELS, levels, strict=True)}
+        if looks != self.looks:
+            self.looks = looks
+            words = "\n".join(f"{name}: {look.words}" for name, look in looks.items())
+            self.setAccessibleDescription(words)
+            self.setToolTip(words)
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        head = Head(QRectF(self.rect()))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            head.draw(painter)
+            painter.setFont(theme.font(head.unit * 0.135, bold=True))
+            for place in _REFERENCES:
+                painter.setPen(theme.colour("muted"))
+                painter.drawText(_tag(head, place), Qt.AlignmentFlag.AlignCenter, "ref")
+            for name, look in self.looks.items():
+                _draw_sensor(painter, _tag(head, POSITIONS[name]), name, look)
+            for name, look in self.looks.items():
+                if look.sign:
+                    _draw_sign(painter, _tag(head, POSITIONS[name]), look)
+
+
+def _tag(head: Head, place: tuple[float, float]) -> QRectF:
+    tag = QRectF(0, 0, head.unit * 0.37, head.unit * 0.205)
+    tag.moveCenter(head.place(*place))
+    return tag
+
+
+def _draw_sensor(painter: QPainter, tag: QRectF, name: str, look: Look) -> None:
+    tint = theme.colour(look.colour)
+    painter.setPen(QPen(theme.colour("line") if look is UNKNOWN else tint, 1.4))
+    painter.setBrush(tint if look is GOOD else theme.colour("panel"))
+    painter.drawRoundedRect(tag, tag.height() / 2, tag.height() / 2)
+    painter.setPen(theme.colour("on_colour") if look is GOOD else tint)
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
+
+
+def _draw_sign(painter: QPainter, tag: QRectF, look: Look) -> None:
+    radius = tag.height() * 0.36
+    centre = tag.topRight() + QPointF(-radius * 0.2, radius * 0.1)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.colour(look.colour))
+    painter.drawEllipse(centre, radius, radius)
+    painter.setPen(theme.colour("on_colour"))
+    box = QRectF(centre, centre).adjusted(-20, -20, 20, 20)
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, look.sign)

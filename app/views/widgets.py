@@ -1,0 +1,126 @@
+"""Small parts that all views are built from. Whatever text they show stays plain text."""
+
+import html
+
+from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtGui import QAction, QPainter, QPaintEvent
+from PyQt6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+Item = QWidget | QLayout | None
+
+
+def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """Roles are in the style sheet: title, strong, heading, muted, small and badge."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    label.setProperty("role", role)
+    label.setWordWrap(wrap)
+    return label
+
+
+class ShortLabel(QLabel):
+    """One line that ends in "…" rather than push the window wider."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        line = " ".join(self.text().splitlines())
+        text = self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def plain_tip(text: str) -> str:
+    """Qt has no plain tooltips: it guesses at HTML, so give it HTML that means just this text."""
+    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def menu_text(text: str, limit: int = 40) -> str:
+    """Users' text for a menu or a button, where "&" would mark a key and a tab a shortcut."""
+    line = " ".join(text.split())
+    return (line if len(line) <= limit else line[: limit - 1] + "…").replace("&", "&&")
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    """Colour a label, a banner or a button as good, warning or danger; "" is plain."""
+    if (widget.property("tone") or "") == tone:
+        return
+    widget.setProperty("tone", tone)
+    for part in (widget, *widget.findChildren(QLabel)):
+        if style := part.style():
+            style.unpolish(part)
+            style.polish(part)
+
+
+def row(*items: Item, spacing: int = 8) -> QBoxLayout:
+    return _filled(QHBoxLayout(), items, spacing)
+
+
+def column(*items: Item, spacing: int = 8) -> QBoxLayout:
+    return _filled(QVBoxLayout(), items, spacing)
+
+
+def _filled(layout: QBoxLayout, items: tuple[Item, ...], spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item)
+        elif item is not None:
+            layout.addLayout(item)
+    return layout
+
+
+class Card(QFrame):
+    """A framed panel."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setAccessibleName(name)
+
+    def fill(self, layout: QLayout) -> None:
+        layout.setContentsMargins(12, 6, 12, 6)
+        self.setLayout(layout)
+
+
+def action_button(action: QAction, role: str = "") -> QToolButton:
+    button = QToolButton()
+    button.setProperty("role", role)
+    button.setDefaultAction(action)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def ask(parent: QWidget, question: str, *answers: str) -> str | None:
+    """The answer that the user picked, or None for Cancel. The first is the default."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Mindgauge", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    clicked = box.clickedButton()
+    box.deleteLater()
+    return next((a for a, b in zip(answers, buttons, strict=True) if b is clicked), None)
