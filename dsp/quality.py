@@ -1,0 +1,128 @@
+"""The one judge of signal quality: whether the gauge may answer, and with which sensors."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from .quality_signs import SECOND, Flags, read_signs
+from .quality_verdicts import CAUSES, OK, Quality, disturbed, withheld, without_sensors
+from .scalp import CHANNELS
+
+__all__ = ["OK", "STEP", "Quality", "QualityJudge"]
+
+STEP = 32
+"""Samples at 128 Hz from one judgement to the next."""
+MOST_BAD_SENSORS = 4
+LOST_SHARE = (0.02, 0.10)  # of the window: degraded, withheld
+
+_WINDOW_STEPS = 16
+_SECOND_STEPS = SECOND // STEP
+# A sign must last this many steps, so that one odd second of true EEG does not blank the gauge.
+_LASTING_STEPS = {"not-eeg": 3, "muscle": 3, "movement": 5}
+_BATCH = 128 * STEP  # small enough to stay in the processor's cache
+
+
+class QualityJudge:
+    """Judges a 128 Hz stream four times a second, however it is cut into blocks.
+
+    A fault is looked for in the latest second, so it shows quickly, and then counts until it has
+    left the gauge's 4 s window.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: list[NDArray[Any]] = []
+        self._steps = 0
+        self._past: dict[str, NDArray[Any]] = {}
+
+    def process(
+        self,
+        samples_uv: NDArray[np.float64],
+        filled: Flags,
+        contact: NDArray[np.int8] | None = None,
+        motion: NDArray[np.float32] | None = None,
+    ) -> list[Quality]:
+        """One Quality for each step completed, on the window that ends there.
+
+        samples_uv is (n, 14), despiked but not filtered; the rest is as in a Block.
+        """
+        if contact is None:
+            contact = np.full(samples_uv.shape, -1, np.int8)
+        turning = np.zeros(len(filled)) if motion is None else np.square(motion, dtype=float).sum(1)
+        columns: list[NDArray[Any]] = [samples_uv, filled, contact, turning]
+        if self._waiting:
+            columns = [np.concatenate(pair) for pair in zip(self._waiting, columns, strict=True)]
+        whole = len(columns[0]) // STEP * STEP
+        self._waiting = [column[whole:].copy() for column in columns]
+        return [
+            quality
+            for start in range(0, whole, _BATCH)
+            for quality in self._judge(*(c[start : min(start + _BATCH, whole)] for c in columns))
+        ]
+
+    def _judge(
+        self,
+        samples_uv: NDArray[np.float64],
+        filled: Flags,
+        contact: NDArray[np.int8],
+        turning: NDArray[np.float64],
+    ) -> list[Quality]:
+        k = len(filled) // STEP
+        whole_second = self._steps + np.arange(1, k + 1) >= _SECOND_STEPS
+        self._steps += k
+        best_contact = contact.reshape(k, STEP, -1).max(axis=1)
+        turning = turning.reshape(k, STEP).mean(axis=1)
+        signs = read_signs(
+            self._recent("samples", samples_uv, SECOND)[STEP - 1 :: STEP],
+            self._recent("contact", best_contact, _SECOND_STEPS).max(axis=-1),
+            np.sqrt(self._recent("turning", turning, _SECOND_STEPS).mean(axis=-1)),
+        )
+        lost = self._recent("lost", filled.reshape(k, STEP).mean(axis=1), _WINDOW_STEPS).mean(-1)
+
+        sensors = np.stack(list(signs.sensors.values()), axis=1) & whole_second[:, None, None]
+        sensors = self._recent("sensors", sensors, _WINDOW_STEPS).any(axis=-1)
+        bad = sensors.any(axis=1)
+        commonest = np.array([CAUSES.index(c) for c in signs.sensors])[sensors.sum(2).argmax(1)]
+
+        severe = self._held("severe", signs.severe, whole_second)
+        severe[np.arange(k), commonest] |= bad.sum(axis=1) > MOST_BAD_SENSORS
+        mild = self._held("mild", signs.mild, whole_second)
+        mild[:, 0], severe[:, 0] = (lost > share for share in LOST_SHARE)
+
+        bad_bits = bad @ (1 << np.arange(len(CHANNELS)))
+        facts = np.column_stack([_first(severe), _first(mild), commonest, bad_bits])
+        return [_verdict(*row) for row in facts.tolist()]
+
+    def _held(self, name: str, signs: dict[str, Flags], whole_second: Flags) -> Flags:
+        """(k, causes) whether each has shown, for long enough, anywhere in the window."""
+        shown = np.zeros((len(whole_second), len(CAUSES)), bool)
+        for cause, flags in signs.items():
+            flags = flags & whole_second
+            if cause in _LASTING_STEPS:
+                flags = self._recent(f"{name} {cause}", flags, _LASTING_STEPS[cause]).all(axis=-1)
+            shown[:, CAUSES.index(cause)] = flags
+        return np.asarray(self._recent(name, shown, _WINDOW_STEPS).any(axis=-1))
+
+    def _recent(self, name: str, rows: NDArray[Any], length: int) -> NDArray[Any]:
+        """Each row with those before it, along a new last axis. Zeros precede the stream."""
+        if name not in self._past:
+            self._past[name] = np.zeros((length - 1, *rows.shape[1:]), rows.dtype)
+        joined = np.concatenate([self._past[name], rows])
+        self._past[name] = joined[len(rows) :].copy()
+        return sliding_window_view(joined, length, axis=0)
+
+
+def _first(causes: Flags) -> NDArray[np.intp]:
+    return np.where(causes.any(axis=1), causes.argmax(axis=1), -1)
+
+
+@lru_cache(maxsize=256)
+def _verdict(severe: int, mild: int, sensor_fault: int, bad_bits: int) -> Quality:
+    bad_sensors = tuple(name for bit, name in enumerate(CHANNELS) if bad_bits >> bit & 1)
+    if severe >= 0:
+        return withheld(CAUSES[severe], bad_sensors)
+    if bad_sensors:
+        return without_sensors(CAUSES[sensor_fault], bad_sensors)
+    return disturbed(CAUSES[mild]) if mild >= 0 else Quality()
