@@ -1,5 +1,6 @@
 """The one type that carries samples from any source to any consumer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,3 +61,31 @@ class Block:
             motion=None if self.motion is None else self.motion[rows],
             arrival_s=self.arrival_s if stop >= len(self) else None,
         )
+
+    def follows(self, earlier: "Block") -> bool:
+        return self.first_index == earlier.end_index and self.info == earlier.info
+
+
+def join(blocks: Sequence[Block]) -> Block:
+    """One block from several that follow each other."""
+    last = blocks[-1]
+    if len(blocks) == 1:
+        return last
+    contact = motion = None
+    if any(b.contact is not None for b in blocks):
+        unread = np.full((1, last.samples_uv.shape[1]), NO_READING, np.int8)
+        contact = np.concatenate(
+            [unread.repeat(len(b), 0) if b.contact is None else b.contact for b in blocks]
+        )
+    if any(b.motion is not None for b in blocks):
+        motion = np.concatenate(
+            [np.zeros((len(b), 2), np.float32) if b.motion is None else b.motion for b in blocks]
+        )
+    return replace(
+        last,
+        first_index=blocks[0].first_index,
+        samples_uv=np.concatenate([b.samples_uv for b in blocks]),
+        filled=np.concatenate([b.filled for b in blocks]),
+        contact=contact,
+        motion=motion,
+    )

@@ -4,9 +4,10 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from enum import StrEnum
 from threading import Event
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from .block import Block
+if TYPE_CHECKING:  # `mindgauge mark` comes through here, and must not wait for numpy
+    from .block import Block
 
 
 class DeviceError(Exception):
@@ -37,7 +38,7 @@ class Source(Protocol):
     live: bool
     """True if samples would be lost were the source kept waiting."""
 
-    def stream(self, stop: Event) -> Generator[Block | LinkStatus, None, None]:
+    def stream(self, stop: Event) -> "Generator[Block | LinkStatus, None, None]":
         """Yield blocks, and the link's status when it changes, until the end or until stop is set.
 
         Blocks follow each other without a hole. A jump in the index or a new StreamInfo means
