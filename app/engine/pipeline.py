@@ -1,0 +1,56 @@
+"""From blocks to estimates: the one path of live use, replay, calibration and evaluation."""
+
+from collections.abc import Iterator
+
+from ...device.block import Block, StreamInfo
+from ...dsp.quality import OK
+from ...models.gauge import Gauge
+from ...models.methods import get_method
+from ...models.profile import Profile
+from .estimate import Estimate
+from .windowing import Batch, Windowing
+
+
+class Pipeline:
+    """Gives four estimates a second, from the first full window on.
+
+    It is causal, and its output does not depend on how the samples were cut into blocks. A jump
+    in the index or another StreamInfo starts it afresh.
+    """
+
+    def __init__(self, profile: Profile | None = None) -> None:
+        self._profile = profile
+        self._method = get_method(profile.method) if profile else None
+        self._gauge = Gauge(profile)
+        self._windowing: Windowing | None = None
+        self._expected: tuple[StreamInfo, int] | None = None
+
+    def process(self, block: Block) -> list[Estimate]:
+        if self._windowing is None or self._expected != (block.info, block.first_index):
+            alpha_hz = self._profile.alpha_hz if self._profile else None
+            self._windowing = Windowing(block, self._method, alpha_hz)
+            self._gauge.close()
+            self._gauge = Gauge(self._profile)
+        self._expected = block.info, block.end_index
+        return [each for batch in self._windowing.process(block) for each in self._read(batch)]
+
+    def close(self) -> None:
+        self._gauge.close()
+
+    def _read(self, batch: Batch) -> Iterator[Estimate]:
+        readings = iter(self._gauge.read(batch.windows))
+        for t, quality in zip(batch.t.tolist(), batch.qualities, strict=True):
+            reading = next(readings) if quality.state == OK else None
+            yield Estimate(
+                t=t,
+                workload=reading.workload if reading else None,
+                level=reading.level if reading else None,
+                stress=reading.stress if reading else None,
+                state=quality.state,
+                degraded=quality.degraded,
+                message=quality.message,
+                remedy=quality.remedy,
+                bad_sensors=quality.bad_sensors,
+                calibrated=self._profile is not None,
+                needs_refresh=reading.moved if reading else False,
+            )

@@ -1,0 +1,95 @@
+"""The pipeline's first half: from blocks of any size and rate to judged windows with features."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...device.block import Block
+from ...dsp.alpha import USUAL_ALPHA_HZ
+from ...dsp.bands import CLASSIC_BANDS, band_power, log_power
+from ...dsp.gaps import GapBridge
+from ...dsp.quality import OK, Quality, QualityJudge
+from ...dsp.resampling import Resampler
+from ...dsp.spectra import SlidingWelch
+from ...dsp.spikes import Despiker
+from ...dsp.windows import STEP_S, STEPS_PER_WINDOW, Array
+from ...models.method import Method
+from ...models.windows import Windows
+
+_MOST_STEPS = 128
+"""Steps analysed at once: enough to vectorise, and few enough to stay in the CPU's cache."""
+
+
+class Batch(NamedTuple):
+    t: Array
+    """The end of every window, withheld or not."""
+    qualities: list[Quality]
+    windows: Windows
+    """Those that are not withheld."""
+
+
+class Windowing:
+    """Serves one stream. Blocks only wait in a list until a whole step has come."""
+
+    def __init__(self, first: Block, method: Method | None, alpha_hz: float | None) -> None:
+        self._rate_hz = rate_hz = first.info.rate_hz
+        # One step, unless that is not a whole number of samples, as at 250 Hz.
+        self._unit = rate_hz // math.gcd(rate_hz, round(1 / STEP_S))
+        self._next_index = math.ceil(first.first_index / self._unit) * self._unit
+        self._first_window_s = self._next_index / rate_hz + STEPS_PER_WINDOW * STEP_S
+        self._waiting: list[Block] = []
+        self._despiker = Despiker()
+        self._resampler = Resampler(rate_hz)
+        self._judge = QualityJudge()
+        self._bridge = GapBridge()
+        self._welch = SlidingWelch()
+        self._features = method.features(alpha_hz or USUAL_ALPHA_HZ) if method else None
+
+    def process(self, block: Block) -> Iterator[Batch]:
+        self._waiting.append(block)
+        if block.end_index < self._next_index + self._unit:
+            return
+        joined = _join(self._waiting)
+        start = self._next_index - joined.first_index
+        stop = len(joined) - joined.end_index % self._unit
+        self._waiting = [joined.cut(stop, len(joined))] if stop < len(joined) else []
+        self._next_index = joined.first_index + stop
+        most = _MOST_STEPS * self._unit
+        for at in range(start, stop, most):
+            yield self._analyse(joined.cut(at, min(at + most, stop)))
+
+    def _analyse(self, block: Block) -> Batch:
+        samples, filled = block.samples_uv, block.filled
+        sound = np.isfinite(samples)
+        if not sound.all():
+            samples, filled = np.where(sound, samples, 0.0), filled | ~sound.all(axis=1)
+        samples, rows = self._resampler.process(self._despiker.process(samples))
+        filled = filled[rows]
+        contact = None if block.contact is None else block.contact[rows]
+        motion = None if block.motion is None else block.motion[rows]
+        qualities = self._judge.process(samples, filled, contact, motion)
+        samples = self._bridge.process(samples, filled)
+
+        t = block.first_index / self._rate_hz + STEP_S * np.arange(1, len(qualities) + 1)
+        usable = np.array([quality.usable for quality in qualities])
+        psd = self._welch.process(samples)
+        power = log_power(band_power(SlidingWelch.FREQS_HZ, psd, CLASSIC_BANDS))
+        features = self._features.process(samples, usable) if self._features else power
+        early = int(np.searchsorted(t, self._first_window_s))
+        answered = np.array([quality.state == OK for quality in qualities])
+        answered[:early] = False
+        return Batch(t[early:], qualities[early:], Windows(t, features, usable, power)[answered])
+
+
+def _join(blocks: list[Block]) -> Block:
+    """Contact or motion that only some of the blocks carry is left out."""
+    if len(blocks) == 1:
+        return blocks[0]
+    joined: dict[str, Any] = {}
+    for name in ("samples_uv", "filled", "contact", "motion"):
+        parts = [getattr(block, name) for block in blocks]
+        joined[name] = None if any(part is None for part in parts) else np.concatenate(parts)
+    return replace(blocks[0], **joined)

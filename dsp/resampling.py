@@ -1,0 +1,32 @@
+"""Bringing a stream of any rate to the analysis rate."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .filters import low_pass
+from .windows import RATE_HZ, Array, History
+
+_EDGE_HZ = 58.0
+"""High enough to keep mains hum visible. What could alias below 40 Hz is 40 dB down."""
+
+
+class Resampler:
+    """Low-passes, then reads the signal off at each instant of the 128 Hz grid."""
+
+    def __init__(self, rate_hz: int) -> None:
+        self._rate_hz = rate_hz
+        self._filter = low_pass(_EDGE_HZ, rate_hz, order=8) if rate_hz > RATE_HZ else None
+        self._history = History(1)
+        self._taken = 0
+
+    def process(self, x: Array) -> tuple[Array, NDArray[np.int64]]:
+        """The new samples, and for each the row of x at or before it, for flags to follow."""
+        if self._rate_hz == RATE_HZ:
+            return x, np.arange(len(x))
+        first, self._taken = self._taken, self._taken + len(x)
+        start, stop = (-(-count * RATE_HZ // self._rate_hz) for count in (first, self._taken))
+        rows, part = np.divmod(np.arange(start, stop) * self._rate_hz - first * RATE_HZ, RATE_HZ)
+        joined = self._history.extend(self._filter.process(x) if self._filter else x)
+        # Reading one input sample late needs no sample from the future.
+        earlier = joined[np.maximum(rows, 0 if first else 1)]
+        return earlier + (joined[rows + 1] - earlier) * (part / RATE_HZ)[:, None], rows

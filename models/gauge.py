@@ -1,0 +1,81 @@
+"""From windows to readings, for any method or for none."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dsp.windows import Array
+from .method import Method, Parameters, Scorer
+from .methods import get_method
+from .novelty import NoveltyWatch
+from .profile import Model, Profile
+from .uncalibrated import ThetaAlphaScorer
+from .windows import Examples, Ids, Windows
+
+LEVELS = {2: ("low", "high"), 3: ("low", "moderate", "high")}
+
+
+def level_of(readings: Array, n_levels: int) -> Ids:
+    """Indices into LEVELS. The levels share the scale equally."""
+    return np.minimum(readings * n_levels // 100, n_levels - 1).astype(np.int64)
+
+
+def fit_model(method: Method, examples: Examples, priors: Sequence[Parameters] = ()) -> Model:
+    examples = examples.every(method.training_step_s)
+    if examples.n_levels == 2 or method.fits_three_levels:
+        return Model((method.fit(examples, priors),), examples.n_levels)
+    return Model(tuple(method.fit(examples.split_at(level), priors) for level in (1, 2)), 3)
+
+
+class ModelScorer(Scorer):
+    def __init__(self, method: Method, model: Model) -> None:
+        self._parts = [method.scorer(parameters) for parameters in model.parts]
+        self._boundary = model.boundary
+
+    def score(self, windows: Windows) -> Array:
+        readings = np.mean([part.score(windows) for part in self._parts], axis=0)
+        return np.interp(readings, [0, self._boundary, 100], [0, 50, 100])
+
+    def close(self) -> None:
+        for part in self._parts:
+            part.close()
+
+
+class Reading(NamedTuple):
+    workload: float
+    level: str
+    stress: float | None
+    moved: bool
+    """The signal is far from the calibration's."""
+
+
+class Gauge:
+    """Reads one stream with a profile, or with the theta/alpha index if there is none."""
+
+    def __init__(self, profile: Profile | None) -> None:
+        self._workload: Scorer = ThetaAlphaScorer()
+        self._stress: Scorer | None = None
+        self._n_levels = profile.workload.n_levels if profile else 2
+        self._novelty = NoveltyWatch(profile.usual_power if profile else None)
+        if profile:
+            method = get_method(profile.method)
+            self._workload = ModelScorer(method, profile.workload)
+            self._stress = ModelScorer(method, profile.stress) if profile.stress else None
+
+    def read(self, windows: Windows) -> list[Reading]:
+        if not len(windows):
+            return []
+        # The level comes from the rounded figure, so that the two never disagree.
+        workload = self._workload.score(windows).round(1)
+        levels = [LEVELS[self._n_levels][level] for level in level_of(workload, self._n_levels)]
+        stress = [None] * len(windows)
+        if self._stress:
+            stress = self._stress.score(windows).round(1).tolist()
+        moved = self._novelty.process(windows).tolist()
+        return list(map(Reading, workload.tolist(), levels, stress, moved))
+
+    def close(self) -> None:
+        self._workload.close()
+        if self._stress:
+            self._stress.close()

@@ -1,0 +1,50 @@
+"""A wearer's fitted models, with how well they tested."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from ..dsp.windows import Array
+from .method import Parameters
+
+VERDICTS = ("good", "fair", "unusable", "unverified")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What reads one state, workload or stress."""
+
+    parts: tuple[Parameters, ...]
+    """One, or one for each boundary between three levels. Their readings are averaged."""
+    n_levels: int = 2
+    boundary: float = 50.0
+    """The parts' reading that is shown as 50. A refresh may move it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    wearer: str
+    method: str
+    workload: Model
+    stress: Model | None = None
+    """Present only if held-out blocks supported it."""
+    created: datetime = field(default_factory=lambda: datetime.now(UTC))
+    held_out_accuracy: float | None = None
+    """Balanced accuracy from 0 to 1 on blocks that the model was not fitted to."""
+    verdict: str = "unverified"
+    stress_accuracy: float | None = None
+    alpha_hz: float | None = None
+    """None if there was no eyes-closed stretch, or no peak in it."""
+    tasks: tuple[str, ...] = ()
+    """The tasks of the low and high blocks, as their labels name them."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the user: what was assumed or left out, and why the verdict is no better."""
+    sensor_importance: tuple[float, ...] = (0.0,) * 14
+    """How closely each sensor follows the gauge, from 0 to 1."""
+    warning: str = ""
+    """Set when the gauge mostly follows the eyes or muscle."""
+    usual_power: Array | None = None
+    """(2, 5, 14) the lowest and highest log band power of the calibration's blocks."""
+
+    @property
+    def has_stress(self) -> bool:
+        return self.stress is not None

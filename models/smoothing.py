@@ -1,0 +1,36 @@
+"""Smoothing a stream of scores by time, so that what came before a gap is soon forgotten."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..dsp.windows import STEP_S, Array
+
+
+class Smoother:
+    """For each window, the mean of the scores that came these many seconds earlier, if any did."""
+
+    def __init__(self, lags_s: Sequence[float] | Array) -> None:
+        self._lags_s = np.asarray(lags_s, dtype=float)
+        self._t = np.empty(0)
+        self._scores = np.empty(0)
+
+    @classmethod
+    def over(cls, seconds: float) -> "Smoother":
+        """The mean of every score in the last so many seconds."""
+        return cls(np.arange(0, seconds + STEP_S / 2, STEP_S))
+
+    def process(self, t: Array, scores: Array) -> Array:
+        times, values = np.concatenate([self._t, t]), np.concatenate([self._scores, scores])
+        wanted = t[:, None] - self._lags_s
+        rows = np.searchsorted(times, wanted)
+        found = times[rows] == wanted  # exact, since times are multiples of a quarter
+        recent = times > times[-1] - self._lags_s.max()
+        self._t, self._scores = times[recent], values[recent]
+        means: Array = (values[rows] * found).sum(axis=1) / found.sum(axis=1)
+        return means
+
+
+def to_reading(log_odds: Array) -> Array:
+    """The logistic curve from 0 to 100."""
+    return 50 + 50 * np.tanh(log_odds / 2)
