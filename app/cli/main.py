@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import logging
 import os
 import sys
@@ -27,6 +28,7 @@ COMMANDS = {
     "wearers": "list, rename, export, import or delete profiles",
     "evaluate": "score a method on labelled recordings",
 }
+BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 EXAMPLES = """\
 mindgauge                                  wait for the headset and open the window
 mindgauge open simulator                   try it without a headset
@@ -39,6 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "open")
+    if words[0] in ("open", "monitor"):
+        for variable in BLAS_THREADS:  # read once, when numpy and scipy load
+            os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every marker
+            stream.reconfigure(errors="backslashreplace")
     start_log()
     try:
         args = _parser(words[0]).parse_args(words)

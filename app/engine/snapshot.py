@@ -1,6 +1,6 @@
 """The frozen values through which the window and the terminal see the engine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...device.block import StreamInfo
 from ...device.source import LinkStatus
+from ..storage.details import Details
 from .estimate import Estimate
 
 
@@ -34,6 +35,9 @@ class RecordingStatus:
     seconds: float = 0.0
     failure: str = ""
     """Why writing has stopped. Samples wait in memory until the user picks another place."""
+    start_s: float | None = None
+    """The stream time of the present file's first sample, once there is one."""
+    details: Details = field(default_factory=Details)
 
 
 @dataclass(frozen=True, eq=False)

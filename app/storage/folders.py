@@ -27,3 +27,7 @@ def settings_folder() -> Path:
 
 def log_folder() -> Path:
     return _folder("log", _PLATFORM.user_log_path)
+
+
+def inbox_folder() -> Path:
+    return _folder("inbox", _PLATFORM.user_cache_path / "inbox")

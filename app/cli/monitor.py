@@ -1,0 +1,142 @@
+"""Show the gauge in the terminal, four times a second, and record. Ctrl-C ends it properly."""
+
+import argparse
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from threading import Event, current_thread, main_thread
+
+from ...device.source import DeviceError, LinkState, LinkStatus
+from ..engine.alerts import AlertRules
+from ..engine.connections import Connections
+from ..engine.engine import Engine
+from ..engine.feed import Feed
+from ..engine.sources import open_source
+from ..storage.profiles import load_profile
+from .options import add_json, between, positive
+from .output import tell
+from .reading import read_options
+from .session_options import add_session_options, connection_settings, details
+from .terminal import Terminal
+
+EXAMPLES = """
+mindgauge monitor --record shift.edf --participant P07
+mindgauge monitor --profile P07 --alert-high 75 --alert-seconds 60
+mindgauge monitor shift.edf --speed max --json
+mindgauge monitor capture.bin --serial SN201211154288GM
+"""
+# SIGHUP is a closed terminal, and SIGBREAK its like on Windows.
+ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_session_options(parser)
+    add_json(parser)
+    add = parser.add_argument
+    add("--wait", type=positive, metavar="S", help="give up if no sample comes within S seconds")
+    add("--radio-delay", type=between(0, 1000), default=0, metavar="MS", help="delay markers")
+
+    rules, level = AlertRules(), _threshold
+    add = parser.add_argument_group("alerts, on standard error").add_argument
+    add("--alert-high", type=level, default=rules.high, metavar="N|off", help="(%(default)g)")
+    add("--alert-low", type=level, default=rules.low, metavar="N|off", help="(off)")
+    add(
+        "--alert-seconds",
+        type=between(0, 86_400),
+        default=rules.duration_s,
+        metavar="S",
+        help="how long the workload must stay there (%(default)g)",
+    )
+    add(
+        "--alert-hysteresis",
+        type=between(0, 100),
+        default=rules.hysteresis,
+        metavar="N",
+        help="how far back it must come to end the alert (%(default)g)",
+    )
+    add("--bell", action="store_true", help="ring the terminal's bell at each alert")
+
+
+def run(args: argparse.Namespace) -> int:
+    rules = AlertRules(args.alert_high, args.alert_low, args.alert_seconds, args.alert_hysteresis)
+    return watch(args, rules, args.radio_delay / 1000, args.wait, args.json, args.bell)
+
+
+def watch(
+    args: argparse.Namespace,
+    rules: AlertRules | None = None,
+    radio_delay_s: float = 0.0,
+    wait_s: float | None = None,
+    as_json: bool = False,
+    bell: bool = False,
+) -> int:
+    """`args` holds the session options. The status is 1 if the recording had to move."""
+    profile = load_profile(args.profile) if args.profile else None
+    source, file = open_source(args.source, read_options(args), speed=args.speed)
+    engine = Engine(source, profile=profile, rules=rules, seconds=args.seconds)
+    engine.radio_delay_s = radio_delay_s
+    if file is not None:
+        engine.set_source_markers(file.markers)
+        for warning in file.warnings:
+            engine.notices.tell(warning)
+    terminal = Terminal(engine, as_json, bell)
+    feed = Feed(engine)
+    with _ending_signals() as ended:
+        try:
+            with Connections(engine, connection_settings(args)), closing(feed):
+                if args.record:
+                    engine.start_recording(args.record, details(args))
+                terminal.introduce()
+                engine.start()
+                _follow(engine, feed, terminal, ended, wait_s)
+        finally:
+            files = engine.stop()
+            terminal.show(engine.take_notices())
+            terminal.end_line()
+            for path in files:
+                tell(f"Recorded {path}")
+    last = engine.snapshot()
+    if last.failure or last.info is None:
+        raise DeviceError(last.failure or "No samples came. `mindgauge doctor` finds out why.")
+    if not terminal.estimates:
+        tell(f"No reading: the gauge needs 4 s of signal, and got {last.t:.1f} s.")
+    return 1 if terminal.recording_failed else 0
+
+
+def _follow(
+    engine: Engine, feed: Feed, terminal: Terminal, ended: Event, wait_s: float | None
+) -> None:
+    started_s = time.monotonic()
+    for events in feed.batches():
+        for event in events:
+            if isinstance(event, LinkStatus) and event.state is LinkState.SEVERAL_DONGLES:
+                serials = ", ".join(event.serials)
+                raise DeviceError(f"{event.message}\nPick one with --serial: {serials}.")
+        terminal.show(events)
+        if ended.is_set():
+            return
+        if wait_s and time.monotonic() - started_s > wait_s and engine.snapshot().info is None:
+            return
+
+
+@contextmanager
+def _ending_signals() -> Iterator[Event]:
+    """Turn these signals into a request, so that none can cut the closing of the file short."""
+    ended = Event()
+    numbers = [getattr(signal, name) for name in ENDING_SIGNALS if hasattr(signal, name)]
+    # Under nohup, a closed terminal is meant to be ignored.
+    ignored = getattr(signal, "SIGHUP", None)
+    numbers = [n for n in numbers if n != ignored or signal.getsignal(n) != signal.SIG_IGN]
+    if current_thread() is not main_thread():
+        numbers = []
+    earlier = {number: signal.signal(number, lambda *_: ended.set()) for number in numbers}
+    try:
+        yield ended
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def _threshold(text: str) -> float | None:
+    return None if text.lower() == "off" else between(0, 100)(text)

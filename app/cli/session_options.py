@@ -1,0 +1,62 @@
+"""The arguments that `open` and `monitor` share."""
+
+import argparse
+from pathlib import Path
+
+from ..engine.connections import DEFAULT_UDP_PORT, ConnectionSettings
+from ..storage.details import Details
+from .options import positive
+from .reading import add_read_options
+
+
+def add_session_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "source",
+        nargs="?",
+        default="headset",
+        metavar="SOURCE",
+        help="headset (the default), simulator, a recording, or a capture with --serial",
+    )
+    add("--profile", metavar="P", help="a wearer's name, a profile's path, or stew")
+    add("--seconds", type=positive, metavar="N", help="stop after N seconds of signal")
+    add("--speed", type=_speed, default=1.0, metavar="X|max", help="how fast to play a file")
+    add_read_options(parser)
+
+    add = parser.add_argument_group("recording").add_argument
+    add("--record", type=Path, metavar="F.edf", help="record to this new file")
+    add("--participant", default="", metavar="TEXT", help="goes into the file's header")
+    add("--study", default="", metavar="TEXT", help="goes into the file's header")
+    add("--notes", default="", metavar="TEXT", help="kept with the recording")
+
+    add = parser.add_argument_group("other programs (all off unless given)").add_argument
+    add(
+        "--udp",
+        type=_port,
+        nargs="?",
+        const=DEFAULT_UDP_PORT,
+        metavar="PORT",
+        help=f"take markers by UDP on 127.0.0.1 (port {DEFAULT_UDP_PORT})",
+    )
+    add("--marker-port", metavar="PORT", help="take markers from a serial port, such as COM3")
+    add("--baud", type=int, default=115200, help="that port's speed (%(default)s)")
+    add("--lsl-markers", action="store_true", help="take markers from LSL streams")
+    add("--lsl", action="store_true", help="send the EEG, markers and gauge to the network by LSL")
+
+
+def details(args: argparse.Namespace) -> Details:
+    return Details(args.participant, args.study, args.notes)
+
+
+def connection_settings(args: argparse.Namespace) -> ConnectionSettings:
+    return ConnectionSettings(args.udp, args.marker_port, args.baud, args.lsl_markers, args.lsl)
+
+
+def _speed(text: str) -> float | None:
+    return None if text.lower() == "max" else positive(text)
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 65536):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)

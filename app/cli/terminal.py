@@ -1,0 +1,105 @@
+"""How `monitor` looks: readings on standard output, everything else on standard error."""
+
+import shutil
+import sys
+from collections.abc import Iterable
+
+from ...device.source import LinkStatus
+from ..engine.engine import Engine
+from ..engine.estimate import Estimate
+from ..engine.snapshot import Alert, Notice
+from .output import print_json, printable, tell
+
+BAR_WIDTH = 20
+
+
+class Terminal:
+    def __init__(self, engine: Engine, as_json: bool, bell: bool) -> None:
+        self.estimates = 0
+        self.recording_failed = False
+        self._engine, self._as_json, self._bell = engine, as_json, bell
+        self._in_place = not as_json and sys.stdout.isatty()
+        self._line_open = False
+        self._suggested_refresh = False
+        self._simulated = False
+
+    def introduce(self) -> None:
+        profile = self._engine.profile
+        if profile is None:
+            self._tell("Uncalibrated: the theta/alpha index against the first half minute.")
+            return
+        accuracy = profile.held_out_accuracy
+        tested = "not tested" if accuracy is None else f"{accuracy:.0%} held out"
+        made = profile.created.astimezone()
+        self._tell(f"Profile {profile.wearer}, {made:%Y-%m-%d %H:%M}: {profile.verdict}, {tested}.")
+        for note in profile.notes:
+            self._tell(note)
+
+    def show(self, events: Iterable[Estimate | Alert | LinkStatus | Notice]) -> None:
+        info = self._engine.snapshot().info
+        self._simulated = info is not None and info.simulated
+        for event in events:
+            if isinstance(event, Estimate):
+                self._show_estimate(event)
+            elif isinstance(event, Alert):
+                self.recording_failed |= event.kind == "recording"
+                self._tell(f"ALERT at {_clock(event.t)}: {event.message}", ring=self._bell)
+            elif isinstance(event, LinkStatus):
+                self._tell(f"{event.message} {event.remedy}".strip())
+            else:
+                self._tell(event.text)
+
+    def end_line(self) -> None:
+        if self._line_open:
+            print(flush=True)
+            self._line_open = False
+
+    def _tell(self, text: str, ring: bool = False) -> None:
+        self.end_line()
+        tell(printable(text) + "\a" * ring)
+
+    def _show_estimate(self, estimate: Estimate) -> None:
+        self.estimates += 1
+        if estimate.needs_refresh and not self._suggested_refresh:
+            self._suggested_refresh = True
+            self._tell("The signal has moved far from the calibration. Refresh the profile.")
+        if self._as_json:
+            print_json(_as_json(estimate, self._simulated))
+        elif self._in_place:
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{_as_line(estimate, self._simulated):{width}.{width}}", end="", flush=True)
+            self._line_open = True
+        else:
+            print(_as_line(estimate, self._simulated), flush=True)
+
+
+def _as_json(estimate: Estimate, simulated: bool) -> dict[str, object]:
+    return {
+        "t": estimate.t,
+        "workload": estimate.workload,
+        "level": estimate.level,
+        "stress": estimate.stress,
+        "state": estimate.state,
+        "message": f"{estimate.message} {estimate.remedy}".strip(),
+        "degraded": estimate.degraded,
+        "bad_sensors": estimate.bad_sensors,
+        "calibrated": estimate.calibrated,
+        "simulated": simulated,
+    }
+
+
+def _as_line(estimate: Estimate, simulated: bool) -> str:
+    parts = [_clock(estimate.t)]
+    if estimate.workload is None:
+        parts.append("withheld:")
+    else:
+        bar = "#" * round(estimate.workload / 100 * BAR_WIDTH)
+        parts.append(f"[{bar:.<{BAR_WIDTH}}] {estimate.workload:3.0f} {estimate.level:4}")
+        parts.append("" if estimate.stress is None else f"stress {estimate.stress:.0f}")
+        parts.append("" if estimate.calibrated else "uncalibrated")
+    parts += ["(simulated)" * simulated, estimate.message, estimate.remedy]
+    return " ".join(filter(None, parts))
+
+
+def _clock(t: float) -> str:
+    return f"{t // 3600:.0f}:{t // 60 % 60:02.0f}:{t % 60:05.2f}"

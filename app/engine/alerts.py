@@ -1,0 +1,135 @@
+"""Decides when the operator should look up."""
+
+from dataclasses import dataclass, replace
+from threading import Lock
+
+from ...device.source import LinkState, LinkStatus
+from .estimate import Estimate
+from .snapshot import Alert
+
+CONTACT_S = 3.0
+BATTERY_HYSTERESIS = 5.0
+FORGET_AFTER_S = 10.0
+CONTACT_STATES = ("no-contact", "not-eeg", "flat", "railed")
+
+
+@dataclass(frozen=True)
+class AlertRules:
+    """None switches an alert off."""
+
+    high: float | None = 70.0
+    low: float | None = None
+    duration_s: float = 30.0
+    hysteresis: float = 10.0
+    """How far back across its threshold the reading must come to end a spell."""
+    battery_percent: float | None = 15.0
+
+
+class AlertWatch:
+    """Each `on_` method returns the alerts that it raises. One stays active while its cause does."""
+
+    def __init__(self, rules: AlertRules) -> None:
+        self.rules = rules
+        self._lock = Lock()
+        self._active: dict[str, Alert] = {}
+        self._spells_s: dict[str, float] = {}
+        self._previous_t: float | None = None
+        self._withheld_s = 0.0
+        self._good_contact_s = 0.0
+        self._has_streamed = False
+
+    def active(self) -> tuple[Alert, ...]:
+        with self._lock:
+            return tuple(self._active.values())
+
+    def acknowledge(self) -> list[Alert]:
+        """Returns those that were waiting for it."""
+        with self._lock:
+            waiting = [alert for alert in self._active.values() if not alert.acknowledged]
+            self._active = {k: replace(a, acknowledged=True) for k, a in self._active.items()}
+        return waiting
+
+    def restart(self) -> None:
+        """After a seek, what came before says nothing about now."""
+        self._previous_t = None
+        for kind in list(self._spells_s):
+            self._end_spell(kind)
+
+    def on_estimate(self, estimate: Estimate) -> list[Alert]:
+        step_s = 0.0 if self._previous_t is None else estimate.t - self._previous_t
+        self._previous_t = estimate.t
+        self._withheld_s = self._withheld_s + step_s if estimate.workload is None else 0.0
+        return [
+            *self._workload(estimate, step_s, "high", self.rules.high, 1),
+            *self._workload(estimate, step_s, "low", self.rules.low, -1),
+            *self._contact(estimate, step_s),
+        ]
+
+    def on_link(self, status: LinkStatus, t: float) -> list[Alert]:
+        streaming = status.state is LinkState.STREAMING
+        self._has_streamed |= streaming
+        if streaming or not self._has_streamed:
+            return self._set("link", "", t)
+        return self._set("link", f"Link lost. {status.message} {status.remedy}".strip(), t)
+
+    def on_battery(self, percent: float, t: float) -> list[Alert]:
+        limit = self.rules.battery_percent
+        if limit is None or percent > limit + BATTERY_HYSTERESIS:
+            return self._set("battery", "", t)
+        if percent <= limit:
+            return self._set("battery", f"Battery at {percent:.0f}%. Charge the headset.", t)
+        return []
+
+    def on_recording(self, failure: str, t: float) -> list[Alert]:
+        return self._set("recording", failure, t)
+
+    def _workload(
+        self, estimate: Estimate, step_s: float, side: str, threshold: float | None, sign: int
+    ) -> list[Alert]:
+        kind = f"{side}-workload"
+        if threshold is None or self._withheld_s > FORGET_AFTER_S:
+            return self._end_spell(kind)
+        if estimate.workload is None:
+            return []  # a short withheld stretch neither counts towards a spell nor ends it
+        excess = sign * (estimate.workload - threshold)
+        if excess < (-self.rules.hysteresis if kind in self._spells_s else 0):
+            return self._end_spell(kind)
+        if self._prolong(kind, step_s) < self.rules.duration_s:
+            return []
+        gauge = "" if estimate.calibrated else " (uncalibrated)"
+        message = f"Workload has stayed {side} for {self.rules.duration_s:g} s{gauge}."
+        return self._set(kind, message, estimate.t)
+
+    def _contact(self, estimate: Estimate, step_s: float) -> list[Alert]:
+        lost = estimate.state in CONTACT_STATES or bool(estimate.bad_sensors)
+        if not lost:
+            # A sensor on the edge of contact should raise one alert, not one every few seconds.
+            self._good_contact_s += step_s if estimate.workload is not None else 0.0
+            if "contact" not in self._active or self._good_contact_s >= CONTACT_S:
+                self._end_spell("contact")
+            return []
+        self._good_contact_s = 0.0
+        if self._prolong("contact", step_s) < CONTACT_S:
+            return []
+        return self._set("contact", f"{estimate.message} {estimate.remedy}".strip(), estimate.t)
+
+    def _prolong(self, kind: str, step_s: float) -> float:
+        self._spells_s[kind] = self._spells_s.get(kind, -step_s) + step_s
+        return self._spells_s[kind]
+
+    def _end_spell(self, kind: str) -> list[Alert]:
+        if self._spells_s.pop(kind, None) is not None:
+            self._set(kind, "", 0.0)
+        return []
+
+    def _set(self, kind: str, message: str, t: float) -> list[Alert]:
+        """Raise the alert, reword it, or clear it if there is no message."""
+        with self._lock:
+            known = self._active.get(kind)
+            if not message:
+                self._active.pop(kind, None)
+                return []
+            self._active[kind] = (
+                replace(known, message=message) if known else Alert(kind, message, t)
+            )
+            return [] if known else [self._active[kind]]

@@ -1,0 +1,77 @@
+"""Opens and closes the links to other programs that the user has turned on."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Self
+
+from ..errors import InputError
+from .engine import Engine
+from .links.folder import FolderInput
+from .links.marker_input import InputThread, MarkerInput
+from .links.serial_port import SerialInput
+from .links.udp import UdpInput
+
+DEFAULT_UDP_PORT = 5460
+
+
+@dataclass(frozen=True)
+class ConnectionSettings:
+    udp_port: int | None = None
+    serial_port: str | None = None
+    serial_baud: int = 115200
+    lsl_markers: bool = False
+    lsl_outlets: bool = False
+
+
+class Connections:
+    def __init__(self, engine: Engine, settings: ConnectionSettings | None = None) -> None:
+        self._engine = engine
+        self._settings = settings or ConnectionSettings()
+        self._open = ExitStack()
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        """Opens all of them or none."""
+        try:
+            self._open_all(self._settings)
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self) -> None:
+        self._open.close()
+
+    def _open_all(self, settings: ConnectionSettings) -> None:
+        try:
+            self._listen(FolderInput())
+        except OSError as error:
+            self._engine.notices.tell(f"`mindgauge mark` will not work: {error}.")
+        if settings.udp_port is not None:
+            self._listen(UdpInput(settings.udp_port))
+        if settings.serial_port:
+            self._listen(SerialInput(settings.serial_port, settings.serial_baud))
+        if settings.lsl_markers:
+            self._listen(_lsl().LslInput())
+        if settings.lsl_outlets:
+            outlets = _lsl().LslOutlets(self._engine)
+            self._engine.add_listener(outlets)
+            self._open.callback(self._engine.remove_listener, outlets)
+
+    def _listen(self, source: MarkerInput) -> None:
+        self._open.callback(InputThread(source, self._engine).close)
+
+
+def _lsl() -> ModuleType:
+    try:
+        from .links import lsl
+    except (ImportError, RuntimeError, OSError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"LSL cannot start: {cause}\nInstall liblsl, or turn LSL off.") from None
+    return lsl

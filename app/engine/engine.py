@@ -1,0 +1,282 @@
+"""The running program without its window: a reader thread, a worker thread and a recorder.
+
+The reader hands each block to the recorder before the worker sees it, so a model that fails or
+hangs costs the recording nothing.
+"""
+
+import logging
+import math
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from threading import Event, Lock, Thread
+from typing import Any, Self
+
+import numpy as np
+
+from ...device.block import Block
+from ...device.clock import Clock, now
+from ...device.source import DeviceError, LinkState, LinkStatus, Source
+from ...models.profile import Profile
+from ..errors import InputError
+from ..log import log_path
+from ..storage.details import Details
+from ..storage.marker import Marker
+from .alerts import AlertRules, AlertWatch
+from .backlog import Backlog
+from .estimate import Estimate
+from .marker_log import MarkerLog
+from .notices import Notices
+from .recorder import Recorder
+from .sample_clock import SampleClock
+from .snapshot import Alert, Notice, RecentSignal, RecordingStatus, Snapshot
+from .timeline import Timeline
+from .worker import Worker
+
+STALE_S = 1.5
+LOSS_SPAN_S = 10.0
+READ_AHEAD_S = 30.0
+
+Listener = Callable[[Block | Estimate | Marker | Alert | LinkStatus], None]
+
+
+class Engine:
+    """Every method may be called from any thread."""
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        profile: Profile | None = None,
+        rules: AlertRules | None = None,
+        clock: Clock = now,
+        seconds: float | None = None,
+    ) -> None:
+        self.source = source
+        self.clock = clock
+        self.radio_delay_s = 0.0
+        """How long a sample takes from the scalp to this program. Markers allow for it."""
+        self.notices = Notices()
+        self._seconds_left = seconds
+        self._sample_clock = SampleClock(source.live)
+        self._markers, self._source_markers = MarkerLog(), MarkerLog()
+        self._alerts = AlertWatch(rules or AlertRules())
+        self._worker = Worker(profile, self._alerts, self._publish, self.notices, clock)
+        self._recorder: Recorder | None = None
+        self._recorder_lock = Lock()
+        self._listeners: tuple[Listener, ...] = ()
+        self._link: LinkStatus | None = None
+        self._lost_samples = 0
+        self._failure = ""
+        self._stop = Event()
+        self._threads = [
+            Thread(target=self._worker.run, name="mindgauge-worker", daemon=True),
+            Thread(target=self._read, name="mindgauge-reader", daemon=True),
+        ]
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> list[Path]:
+        """End the threads and any recording, whose files it returns."""
+        self._stop.set()
+        try:
+            for thread in reversed(self._threads):
+                if thread.is_alive():
+                    thread.join(10)  # a hung model must not keep the file from being closed
+        finally:
+            files = self.stop_recording()
+        return files
+
+    # What the window and the terminal see
+
+    @property
+    def finished(self) -> bool:
+        return self._threads[0].ident is not None and not self._threads[0].is_alive()
+
+    @property
+    def recording(self) -> RecordingStatus | None:
+        recorder = self._recorder
+        return recorder.status if recorder else None
+
+    def snapshot(self) -> Snapshot:
+        worker, finished = self._worker, self.finished
+        block, signal = worker.latest, worker.signal
+        contact = None if block is None else block.contact
+        return Snapshot(
+            link=self._link,
+            info=block.info if block else None,
+            t=worker.t,
+            estimate=self._current_estimate(finished),
+            contact=None if contact is None else tuple(contact[-1].tolist()),
+            battery_percent=block.battery_percent if block else None,
+            lost_samples=self._lost_samples,
+            recent_loss=signal.share_filled(LOSS_SPAN_S) if signal else 0.0,
+            recording=self.recording,
+            alerts=self._alerts.active(),
+            finished=finished,
+            failure=self._failure,
+        )
+
+    def recent(self, seconds: float) -> RecentSignal | None:
+        signal = self._worker.signal
+        return signal.recent(seconds) if signal else None
+
+    def timeline(self) -> Timeline:
+        return self._worker.history.timeline()
+
+    def take_notices(self) -> list[Notice]:
+        return self.notices.take()
+
+    def add_listener(self, listener: Listener) -> None:
+        """It is called on the engine's threads, with every event in order."""
+        self._listeners = (*self._listeners, listener)
+
+    def remove_listener(self, listener: Listener) -> None:
+        self._listeners = tuple(other for other in self._listeners if other != listener)
+
+    def _current_estimate(self, finished: bool) -> Estimate | None:
+        estimate, age_s = self._worker.reading()
+        link = self._link
+        if estimate is None:
+            return None
+        if link is not None and link.state is not LinkState.STREAMING:
+            return _withheld(estimate, link.state.value, link.message, link.remedy)
+        if finished:
+            return _withheld(estimate, "ended", "The signal has ended.", self._failure)
+        if self.source.live and age_s > STALE_S and estimate.workload is not None:
+            return _withheld(estimate, "stale", "No fresh reading.", "The computer may be busy.")
+        return estimate
+
+    # Settings
+
+    @property
+    def profile(self) -> Profile | None:
+        return self._worker.profile
+
+    def set_profile(self, profile: Profile | None) -> None:
+        self._worker.profile = profile
+
+    def set_rules(self, rules: AlertRules) -> None:
+        self._alerts.rules = rules
+
+    def acknowledge_alerts(self) -> None:
+        for alert in self._alerts.acknowledge():
+            self.mark(f"alert/{alert.kind}/acknowledged")
+
+    # Markers
+
+    def time_of(self, at: float) -> float:
+        """The stream time of the sample taken at this moment on the engine's clock."""
+        return self._sample_clock.time_of(at + self.radio_delay_s)
+
+    def mark(self, text: str, at: float | None = None, duration_s: float = 0.0) -> None:
+        """`at` is the onset on the engine's clock, now by default. It may lie in the past."""
+        at = self.clock() if at is None else at
+        onset_s = self.time_of(at)
+        end_s = self.time_of(at + duration_s) if duration_s else onset_s
+        self._publish(Marker(onset_s, text, max(0.0, end_s - onset_s)))
+
+    def markers(self, start_s: float = 0.0, stop_s: float = math.inf) -> list[Marker]:
+        logs = (self._source_markers, self._markers)
+        return sorted(marker for log in logs for marker in log.between(start_s, stop_s))
+
+    def set_source_markers(self, markers: Iterable[Marker]) -> None:
+        """A replayed file's own markers, which a recording of it copies as they pass."""
+        self._source_markers = MarkerLog(markers)
+
+    # Recording
+
+    def start_recording(self, path: Path, details: Details | None = None) -> None:
+        with self._recorder_lock:
+            if self._recorder is not None:
+                raise InputError(f"Already recording to {self._recorder.status.path}. Stop first.")
+            self._recorder = Recorder(path, details or Details(), self.notices, self._on_disk)
+
+    def move_recording(self, path: Path) -> None:
+        if (recorder := self._recorder) is not None:
+            recorder.move(path)
+
+    def stop_recording(self) -> list[Path]:
+        with self._recorder_lock:
+            recorder, self._recorder = self._recorder, None
+            files = recorder.close() if recorder else []
+            self._on_disk("")
+        return files
+
+    def _on_disk(self, failure: str) -> None:
+        for alert in self._alerts.on_recording(failure, self._worker.t):
+            self._publish(alert)
+
+    # The reader thread, and where its blocks and everything else go
+
+    def _read(self) -> None:
+        try:
+            with closing(self.source.stream(self._stop)) as stream:
+                for item in stream:
+                    if isinstance(item, LinkStatus):
+                        self._link = item
+                        self._publish(item)
+                        self._worker.backlog.put(item)
+                    elif len(item) and not self._deliver(item):
+                        break
+        except (DeviceError, InputError, OSError) as error:
+            self._failure = str(error)
+        except Exception as error:
+            logging.getLogger(__name__).exception("The source failed")
+            self._failure = f"The source failed: {error!r}. Please report it, with {log_path()}."
+        finally:
+            self._worker.backlog.close()
+
+    def _deliver(self, block: Block) -> bool:
+        """False once the wanted number of seconds has been delivered."""
+        rate_hz = block.info.rate_hz
+        if self._seconds_left is not None:
+            block = block.cut(0, max(1, round(self._seconds_left * rate_hz)))
+            self._seconds_left -= len(block) / rate_hz
+        self._sample_clock.observe(block)
+        self._lost_samples += int(np.count_nonzero(block.filled))
+        if (recorder := self._recorder) is not None:
+            self._hand_over(block, recorder.backlog, "The disk")
+            span_s = (block.first_index / rate_hz, block.end_index / rate_hz)
+            for marker in self._source_markers.between(*span_s):
+                recorder.backlog.put(marker)
+        self._hand_over(block, self._worker.backlog, "The analysis")
+        return self._seconds_left is None or self._seconds_left * rate_hz >= 0.5
+
+    def _hand_over(self, block: Block, backlog: Backlog[Any], consumer: str) -> None:
+        seconds = len(block) / block.info.rate_hz
+        if not self.source.live:
+            while not (backlog.wait_below(READ_AHEAD_S, 0.1) or self._stop.is_set()):
+                pass
+        elif seconds > 2 and block.arrival_s is None:
+            backlog.wait_below(READ_AHEAD_S, 1.0)  # a night's sleep is being filled in at once
+        if not backlog.put(block, seconds):
+            self.notices.tell_once(f"{consumer} has fallen too far behind, and skipped samples.")
+
+    def _publish(self, event: Block | Estimate | Marker | Alert | LinkStatus) -> None:
+        if isinstance(event, Marker):
+            self._markers.add(event)
+        elif isinstance(event, Alert):
+            self._publish(Marker(event.t, f"alert/{event.kind}"))
+        if isinstance(event, Marker | Estimate) and (recorder := self._recorder) is not None:
+            recorder.backlog.put(event)
+        for listener in self._listeners:
+            try:
+                listener(event)
+            except Exception as error:
+                self.notices.survived("An output", error)
+
+
+def _withheld(estimate: Estimate, state: str, message: str, remedy: str) -> Estimate:
+    blank = replace(estimate, workload=None, level=None, stress=None, degraded=False)
+    return replace(blank, state=state, message=message, remedy=remedy)

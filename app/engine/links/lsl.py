@@ -1,0 +1,130 @@
+"""Lab Streaming Layer. liblsl listens on every interface, so nothing imports this until asked."""
+
+import math
+import platform
+import time
+from threading import Lock
+from typing import Any
+
+import numpy as np
+import pylsl
+
+from ....device.block import Block, StreamInfo
+from ....device.montage import CHANNELS
+from ...storage.marker import Marker
+from ..engine import Engine
+from ..estimate import Estimate
+from .marker_input import POLL_S
+
+GAUGE_HZ = 4
+
+
+class LslInput:
+    """Takes every stream of type Markers, with its sender's own time stamps."""
+
+    name = "LSL"
+
+    def __init__(self) -> None:
+        # Our own marker outlet would feed each marker back for ever.
+        query = "type='Markers' and not(starts-with(source_id,'mindgauge-'))"
+        self._resolver = pylsl.ContinuousResolver(pred=query)
+        self._inlets: dict[str, Any] = {}
+        self._lost: set[str] = set()
+
+    def poll(self, engine: Engine) -> None:
+        time.sleep(POLL_S)
+        for stream in self._resolver.results():
+            if stream.uid() not in self._inlets and stream.uid() not in self._lost:
+                inlet = pylsl.StreamInlet(stream, recover=False, as_numpy=True)
+                self._inlets[stream.uid()] = inlet
+                engine.notices.tell(f"Taking markers from the LSL stream {stream.name()!r}.")
+        for uid, inlet in list(self._inlets.items()):
+            try:
+                _pull(inlet, engine)
+            except pylsl.util.TimeoutError:
+                pass  # its markers wait in the inlet until the clocks have been compared
+            except pylsl.util.LostError:
+                self._lost.add(uid)
+                del self._inlets[uid]
+
+    def close(self) -> None:
+        self._inlets.clear()
+        del self._resolver
+
+
+def _pull(inlet: Any, engine: Engine) -> None:
+    inlet.open_stream(POLL_S)
+    to_engine_s = inlet.time_correction(POLL_S) + _lead_s(engine)
+    while True:
+        values, stamp = inlet.pull_sample(0.0)
+        if values is None:
+            return
+        engine.mark(" ".join(map(_as_text, values)), stamp + to_engine_s)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "backslashreplace")
+    return str(value).removesuffix(".0")
+
+
+def _lead_s(engine: Engine) -> float:
+    """The engine's clock less LSL's. A thread switch between two readings only ever adds to it."""
+    return float(min(-pylsl.local_clock() + engine.clock() for _ in range(3)))
+
+
+class LslOutlets:
+    """An engine listener that sends the EEG, the markers and the gauge."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._lock = Lock()
+        self._info: StreamInfo | None = None
+        self._eeg: Any = None
+        self._markers = _outlet("Markers", "Markers", 0, pylsl.cf_string, {"marker": ""})
+        gauges = {"workload": "0-100", "stress": "0-100"}
+        self._gauge = _outlet("Gauge", "Workload", GAUGE_HZ, pylsl.cf_float32, gauges)
+
+    def __call__(self, event: object) -> None:
+        if isinstance(event, Block):
+            self._send_samples(event)
+        elif isinstance(event, Marker):
+            with self._lock:
+                self._markers.push_sample([event.text], self._stamp(event.onset_s))
+        elif isinstance(event, Estimate):
+            values = [math.nan if v is None else v for v in (event.workload, event.stress)]
+            self._gauge.push_sample(values, self._stamp(event.t))
+
+    def _send_samples(self, block: Block) -> None:
+        info = block.info
+        if info != self._info:
+            name = "EEG (simulated)" if info.simulated else "EEG"
+            channels = dict.fromkeys(CHANNELS, "microvolts")
+            self._eeg = _outlet(name, "EEG", info.rate_hz, pylsl.cf_float32, channels, info.model)
+            self._info = info
+        # LSL has no flag for a filled sample. Its readers find gaps in the time stamps.
+        real = np.flatnonzero(~block.filled)
+        if len(real):
+            stamps = self._stamp(block.first_index / info.rate_hz) + real / info.rate_hz
+            self._eeg.push_chunk(block.samples_uv[real].astype(np.float32), stamps.tolist())
+
+    def _stamp(self, t: float) -> float:
+        at = self._engine.clock()
+        return at - _lead_s(self._engine) - (self._engine.time_of(at) - t)
+
+
+def _outlet(
+    name: str, kind: str, rate_hz: int, number_format: int, units: dict[str, str], model: str = ""
+) -> Any:
+    # With a steady id, LabRecorder picks the stream up again when the program restarts.
+    source_id = f"mindgauge-{platform.node()}-{name}-{rate_hz}"
+    info = pylsl.StreamInfo(
+        f"Mindgauge {name}", kind, len(units), rate_hz, number_format, source_id
+    )
+    info.set_channel_labels(list(units))
+    info.set_channel_types([kind] * len(units))
+    info.set_channel_units(list(units.values()))
+    if model:
+        acquisition = info.desc().append_child("acquisition")
+        acquisition.append_child_value("manufacturer", "Emotiv").append_child_value("model", model)
+    return pylsl.StreamOutlet(info)

@@ -1,0 +1,45 @@
+"""What every way of sending markers has in common."""
+
+from threading import Event, Thread
+from typing import Protocol
+
+from ..engine import Engine
+
+POLL_S = 0.1
+
+
+class MarkerInput(Protocol):
+    name: str
+
+    def poll(self, engine: Engine) -> None:
+        """Wait up to POLL_S, and mark whatever arrives."""
+
+    def close(self) -> None: ...
+
+
+class InputThread:
+    """A thread for each input, so that a marker is timed the moment that it arrives."""
+
+    def __init__(self, source: MarkerInput, engine: Engine) -> None:
+        self._source, self._engine = source, engine
+        self._stop = Event()
+        self._thread = Thread(target=self._run, name="mindgauge-markers", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        failing = False
+        while not self._stop.is_set():
+            try:
+                self._source.poll(self._engine)
+                failing = False
+            except Exception as error:
+                if not failing:
+                    text = f"Markers from {self._source.name} have stopped: {error}. Trying again."
+                    self._engine.notices.tell(text, is_error=True)
+                failing = True
+                self._stop.wait(1)
+        self._source.close()

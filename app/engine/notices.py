@@ -1,0 +1,36 @@
+"""Things to tell the user once, from any thread."""
+
+import logging
+from collections import deque
+
+from ..log import log_path
+from .snapshot import Notice
+
+_log = logging.getLogger(__name__)
+
+
+class Notices:
+    def __init__(self) -> None:
+        self._waiting: deque[Notice] = deque(maxlen=100)
+        self._told: deque[str] = deque(maxlen=20)
+
+    def tell(self, text: str, *, is_error: bool = False) -> None:
+        _log.warning(text)
+        self._waiting.append(Notice(text, is_error))
+
+    def tell_once(self, text: str) -> None:
+        """For a limit that a burst of markers may hit a hundred times a second."""
+        if text not in self._told:
+            self._told.append(text)
+            self.tell(text)
+
+    def survived(self, part: str, error: Exception) -> None:
+        """An unexpected error in a part that acquisition and recording can do without."""
+        text = f"{part} failed: {error!r}. Recording is not affected. See {log_path()}."
+        if text not in self._told:
+            self._told.append(text)
+            _log.error(text, exc_info=error)
+            self._waiting.append(Notice(text, is_error=True))
+
+    def take(self) -> list[Notice]:
+        return [self._waiting.popleft() for _ in range(len(self._waiting))]

@@ -1,0 +1,67 @@
+"""Whether a recording can go where it is asked to, and where else it could."""
+
+import os
+import re
+import shutil
+import tempfile
+from itertools import chain, count
+from pathlib import Path
+
+from ..errors import InputError
+from ..storage.folders import recordings_folder
+
+LOW_SPACE_BYTES = 500_000_000  # a shift at 256 Hz takes about half of this
+SPARE_SPACE_BYTES = 20_000_000
+
+
+def check_place(path: Path) -> None:
+    """Fail now rather than when the first sample comes, which may be minutes later."""
+    if path.suffix.lower() != ".edf":
+        raise InputError(
+            f"Recordings are EDF files. Give a name that ends in .edf, not {path.name}."
+        )
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+        path.touch(exist_ok=False)
+        path.unlink()
+    except FileExistsError:
+        raise InputError(f"{path} exists, and is never overwritten. Pick another name.") from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot record to {path}: {error.strerror}. Pick another folder."
+        ) from None
+
+
+def space_warning(path: Path) -> str:
+    try:
+        free = shutil.disk_usage(path.parent).free
+    except OSError:  # the next write will say what is wrong
+        return ""
+    if free >= LOW_SPACE_BYTES:
+        return ""
+    return (
+        f"Only {free // 1_000_000} MB are free in {path.parent}, and an hour takes up to 30 MB. "
+        "Make room, or record to another disk."
+    )
+
+
+def next_part(path: Path) -> Path:
+    """This path if it is free, or else the first free one of name-part2.edf and so on."""
+    stem = re.sub(r"-part\d+$", "", path.stem)
+    later = (path.with_stem(f"{stem}-part{number}") for number in count(2))
+    return next(p for p in chain([path], later) if not os.path.lexists(p))
+
+
+def spare_place(failed: Path) -> Path | None:
+    """Somewhere to go on when nobody is there to ask."""
+    for folder in (recordings_folder(), Path.home(), Path(tempfile.gettempdir())):
+        try:
+            path = next_part(folder / f"{failed.stem.partition('-continued')[0]}-continued.edf")
+            if folder != failed.parent:
+                check_place(path)
+                if shutil.disk_usage(folder).free >= SPARE_SPACE_BYTES:
+                    return path
+        except (InputError, OSError):
+            continue
+    return None

@@ -1,0 +1,50 @@
+"""The gauge's history, at one value a second, which is 250 kB for a shift."""
+
+from dataclasses import dataclass
+from math import ceil
+from threading import Lock
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .estimate import Estimate
+
+LEVELS = ("low", "moderate", "high", "withheld")
+_WITHHELD = LEVELS.index("withheld")
+_ROW = np.dtype([("workload", np.float32), ("stress", np.float32), ("level", np.int8)])
+_NOT_PLAYED = np.array((np.nan, np.nan, -1), _ROW)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Entry i covers the second from i to i + 1. NaN where withheld or not played."""
+
+    workload: NDArray[np.float32]
+    stress: NDArray[np.float32]
+    withheld: NDArray[np.bool_]
+    seconds_at: dict[str, int]
+
+
+class History:
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._rows = np.full(3600, _NOT_PLAYED)
+        self._length = 0
+
+    def add(self, estimate: Estimate) -> None:
+        second = max(0, ceil(estimate.t) - 1)
+        with self._lock:
+            if second >= len(self._rows):
+                self._rows = np.append(self._rows, np.full(second, _NOT_PLAYED))
+            self._rows[second] = (
+                np.nan if estimate.workload is None else estimate.workload,
+                np.nan if estimate.stress is None else estimate.stress,
+                LEVELS.index(estimate.level or "withheld"),
+            )
+            self._length = max(self._length, second + 1)
+
+    def timeline(self) -> Timeline:
+        with self._lock:
+            rows = self._rows[: self._length].copy()
+        seconds_at = {name: int(np.sum(rows["level"] == i)) for i, name in enumerate(LEVELS)}
+        return Timeline(rows["workload"], rows["stress"], rows["level"] == _WITHHELD, seconds_at)

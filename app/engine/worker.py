@@ -1,0 +1,118 @@
+"""The thread that turns blocks into traces, estimates and alerts."""
+
+from collections.abc import Callable
+
+from threadpoolctl import threadpool_limits
+
+from ...device.block import Block
+from ...device.clock import Clock
+from ...device.source import LinkStatus
+from ...models.profile import Profile
+from .alerts import AlertWatch
+from .backlog import Backlog, joined
+from .estimate import Estimate
+from .notices import Notices
+from .pipeline import Pipeline
+from .signal_buffer import SignalBuffer
+from .snapshot import Alert
+from .timeline import History
+
+BACKLOG_S = 300.0
+RETRY_S = 5.0
+
+
+class Worker:
+    """Other threads only read its attributes, each of which is replaced whole."""
+
+    def __init__(
+        self,
+        profile: Profile | None,
+        alerts: AlertWatch,
+        publish: Callable[[Block | Estimate | Alert], None],
+        notices: Notices,
+        clock: Clock,
+    ) -> None:
+        self.profile = profile
+        self.backlog: Backlog[Block | LinkStatus] = Backlog(BACKLOG_S)
+        self.history = History()
+        self.signal: SignalBuffer | None = None
+        self.latest: Block | None = None
+        self._reading: tuple[Estimate, Profile | None, float] | None = None
+        self._alerts, self._publish, self._notices, self._clock = alerts, publish, notices, clock
+        self._pipeline: Pipeline | None = None
+        self._pipeline_profile = profile
+        self._retry_index = 0
+
+    @property
+    def t(self) -> float:
+        block = self.latest
+        return block.end_index / block.info.rate_hz if block else 0.0
+
+    def reading(self) -> tuple[Estimate | None, float]:
+        """The latest estimate made with the present profile, and its age in seconds."""
+        reading = self._reading
+        if reading is None or reading[1] is not self.profile:
+            return None, 0.0
+        return reading[0], self._clock() - reading[2]
+
+    def run(self) -> None:
+        # BLAS's own threads spin between calls, and our matrices are too small to gain from them.
+        with threadpool_limits(1):
+            while (items := self.backlog.take()) is not None:
+                for item in joined(items):
+                    try:
+                        self._handle(item)
+                    except Exception as error:
+                        self._notices.survived("The display's filter", error)
+        self._drop_pipeline()
+
+    def _handle(self, item: Block | LinkStatus) -> None:
+        if isinstance(item, LinkStatus):
+            self._raise(self._alerts.on_link(item, self.t))
+            return
+        block, earlier = item, self.latest
+        if self.signal is None or earlier is None or not block.follows(earlier):
+            self._restart(block)
+        assert self.signal is not None
+        self.signal.add(block)
+        self._publish(block)
+        for estimate in self._analyse(block):
+            self._reading = (estimate, self._pipeline_profile, self._clock())
+            self.history.add(estimate)
+            self._publish(estimate)
+            self._raise(self._alerts.on_estimate(estimate))
+        self.latest = block
+        if block.battery_percent is not None:
+            self._raise(self._alerts.on_battery(block.battery_percent, self.t))
+
+    def _restart(self, block: Block) -> None:
+        self.signal = SignalBuffer(block.info.rate_hz)
+        self._reading, self._retry_index = None, 0
+        self._alerts.restart()
+        self._drop_pipeline()
+
+    def _analyse(self, block: Block) -> list[Estimate]:
+        if (profile := self.profile) is not self._pipeline_profile:
+            self._drop_pipeline()
+            self._pipeline_profile, self._retry_index = profile, 0
+        if block.first_index < self._retry_index:
+            return []
+        try:
+            self._pipeline = self._pipeline or Pipeline(profile)
+            return self._pipeline.process(block)
+        except Exception as error:
+            self._notices.survived("The workload model", error)
+            self._drop_pipeline()
+            self._retry_index = block.end_index + round(RETRY_S * block.info.rate_hz)
+            t = block.end_index / block.info.rate_hz
+            message, remedy = "The model failed.", "Pick another wearer, or calibrate again."
+            return [Estimate(t, None, None, state="model-error", message=message, remedy=remedy)]
+
+    def _drop_pipeline(self) -> None:
+        pipeline, self._pipeline = self._pipeline, None
+        if pipeline is not None:
+            pipeline.close()
+
+    def _raise(self, alerts: list[Alert]) -> None:
+        for alert in alerts:
+            self._publish(alert)
