@@ -1,0 +1,97 @@
+"""Turns numbered packets into blocks: µV, stand-ins for lost samples, contact and battery."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .block import NO_READING, Block
+from .contact import contact_level
+from .identify import Mode
+from .layouts import Packets
+from .montage import CHANNELS
+
+_LONGEST_FILL_S = 30
+"""A night's sleep comes in pieces of this length, so that nobody has to hold it whole."""
+
+
+class Assembler:
+    def __init__(self, mode: Mode, simulated: bool = False) -> None:
+        self.mode = mode
+        self.next_index = 0
+        self._info = replace(mode.info, simulated=simulated)
+        self._sensor_at = np.full(mode.cycle, NO_READING)
+        rota = mode.key.layout.contact_rota
+        self._sensor_at[[*rota]] = [*rota.values()]
+        self._battery_scale = mode.key.layout.battery_scale(mode.rate_hz)
+        self._sample_uv = np.zeros(len(CHANNELS))
+        self._contact = np.full(len(CHANNELS), NO_READING, np.int8)
+        self._motion = np.zeros(2, np.float32)
+        self._battery_percent: float | None = None
+
+    def fill(self, stop_index: int) -> Iterator[Block]:
+        """Stand-ins up to an index. They repeat the last sample, which keeps whole counts."""
+        while self.next_index < stop_index:
+            n = min(stop_index - self.next_index, _LONGEST_FILL_S * self._info.rate_hz)
+            self.next_index += n
+            yield Block(
+                self._info,
+                self.next_index - n,
+                np.broadcast_to(self._sample_uv, (n, len(CHANNELS))),
+                np.broadcast_to(True, n),
+                np.broadcast_to(self._contact, (n, len(CHANNELS))),
+                np.broadcast_to(self._motion, (n, 2)),
+                self._battery_percent,
+            )
+
+    def block(self, packets: Packets) -> Block:
+        """The packets, of which the first is the next sample, with stand-ins between them."""
+        samples_uv = packets["counts"] / self._info.counts_per_uv
+        contact, motion = self._read_contact(packets), self._read_motion(packets)
+        self._read_battery(packets)
+        first_index, self.next_index = self.next_index, int(packets["index"][-1]) + 1
+        filled = np.zeros(self.next_index - first_index, bool)
+        if len(filled) > len(packets):
+            filled[:] = True
+            filled[packets["index"] - first_index] = False
+            latest = (~filled).cumsum() - 1
+            samples_uv, contact, motion = (x.take(latest, 0) for x in (samples_uv, contact, motion))
+        self._sample_uv, self._contact, self._motion = samples_uv[-1], contact[-1], motion[-1]
+        arrival_s = float(packets["arrival_s"][-1])
+        return Block(
+            self._info,
+            first_index,
+            samples_uv,
+            filled,
+            contact,
+            motion,
+            self._battery_percent,
+            None if np.isnan(arrival_s) else arrival_s,
+        )
+
+    def _read_contact(self, packets: Packets) -> NDArray[np.int8]:
+        sensors = self._sensor_at[packets["counter"]]
+        rows = (sensors != NO_READING).nonzero()[0]
+        contact = self._contact[None].repeat(len(packets), axis=0)
+        if not len(rows):
+            return contact
+        sensors = sensors[rows]
+        levels = contact_level(packets["status"][rows], self.mode.key.contact_scale)
+        for sensor in set(sensors[levels != self._contact[sensors]].tolist()):
+            own = sensors == sensor
+            starts = rows[own]
+            lengths = np.append(starts[1:], len(packets)) - starts
+            contact[starts[0] :, sensor] = levels[own].repeat(lengths)
+        return contact
+
+    def _read_motion(self, packets: Packets) -> NDArray[np.float32]:
+        motion: NDArray[np.float32] = packets["motion"].copy()
+        np.copyto(motion, self._motion, where=np.isnan(motion))
+        return motion
+
+    def _read_battery(self, packets: Packets) -> None:
+        readings = packets["status"][packets["counter"] == self.mode.cycle - 1]
+        if len(readings):
+            scale = self._battery_scale
+            self._battery_percent = float(np.interp(readings[-1], [*scale], [*scale.values()]))

@@ -1,0 +1,108 @@
+"""A simulated headset, whose encrypted reports go through the real decoder."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from .block import Block, join
+from .clock import Clock, now
+from .identify import Mode
+from .layouts import REPORT_BYTES
+from .receiver import Receiver
+from .source import DeviceError, LinkStatus
+from .transmitter import EPOC, SERIAL, Transmitter
+from .wearer import SimulatedWearer
+
+_POLL_S = 0.015
+_AHEAD_S = 0.25
+"""Reports are made this far ahead, because making them one by one costs ten times as much."""
+_LARGEST_STEP_S = 8
+
+
+class Simulation:
+    """The simulator without a thread or a clock. The wearer may be changed between calls."""
+
+    def __init__(self, wearer: SimulatedWearer, mode: Mode = EPOC, seed: int = 0) -> None:
+        self.rate_hz = mode.rate_hz
+        self.n_samples = 0
+        self._transmitter = Transmitter(wearer, mode, seed)
+        self._receiver = Receiver(simulated=True)
+        self._receiver.connect(SERIAL, 0.0)
+        self._reports = b""
+        self._indices = np.empty(0, np.int64)
+        self._untaken: list[Block] = []
+
+    def advance(self, n: int, ahead: int = 0) -> list[Block | LinkStatus]:
+        """What the decoder gives as n samples pass. Arrival times count from the first."""
+        self.n_samples += n
+        if (missing := self.n_samples - self._transmitter.n_samples) > 0:
+            reports, indices = self._transmitter.send(max(missing, ahead))
+            self._reports += reports
+            self._indices = np.append(self._indices, indices)
+        n_due = int(self._indices.searchsorted(self.n_samples))
+        reports, self._reports = (
+            self._reports[: n_due * REPORT_BYTES],
+            self._reports[n_due * REPORT_BYTES :],
+        )
+        arrivals_s, self._indices = self._indices[:n_due] / self.rate_hz, self._indices[n_due:]
+        return list(self._receiver.receive(reports, arrivals_s, self.n_samples / self.rate_hz))
+
+    def take(self, seconds: float) -> Block:
+        """Exactly the next so many seconds. After a silence, a change shows up to 1 s late."""
+        n = round(seconds * self.rate_hz)
+        started_at = self.n_samples
+        while (missing := n - sum(map(len, self._untaken))) > 0:
+            items = self.advance(min(missing, _LARGEST_STEP_S * self.rate_hz))
+            self._untaken += [item for item in items if isinstance(item, Block)]
+            if not self._untaken and self.n_samples > started_at + n + 10 * self.rate_hz:
+                raise DeviceError("The simulated headset has sent nothing. Clear `silent` first.")
+        block = join(self._untaken)
+        self._untaken = [block.cut(n, len(block))] if len(block) > n else []
+        return block.cut(0, n)
+
+
+class SimulatorSource:
+    """Yields whatever is due by the clock. A speed of None means flat out."""
+
+    name = "Simulator"
+
+    def __init__(
+        self,
+        wearer: SimulatedWearer | None = None,
+        *,
+        speed: float | None = 1.0,
+        clock: Clock = now,
+        seed: int = 0,
+        mode: Mode = EPOC,
+    ) -> None:
+        self.wearer = wearer or SimulatedWearer(seed)
+        # Whatever falls due while it is kept waiting comes afterwards.
+        self.live = False
+        self._speed = speed
+        self._clock = clock
+        self._seed = seed
+        self._mode = mode
+
+    def stream(self, stop: Event) -> Generator[Block | LinkStatus, None, None]:
+        start_s = self._clock()
+        simulation = Simulation(self.wearer, self._mode, self._seed)
+        rate_hz = simulation.rate_hz
+        largest = _LARGEST_STEP_S * rate_hz
+        while not stop.is_set():
+            n = largest
+            if self._speed is not None:
+                due = int((self._clock() - start_s) * self._speed * rate_hz) + 1
+                n = min(due - simulation.n_samples, largest)
+            for item in simulation.advance(n, round(_AHEAD_S * rate_hz)) if n > 0 else ():
+                yield self._on_clock(item, start_s) if isinstance(item, Block) else item
+            if n < largest:
+                stop.wait(_POLL_S)
+
+    def _on_clock(self, block: Block, start_s: float) -> Block:
+        if block.arrival_s is None:
+            return block
+        if self._speed is None:
+            return replace(block, arrival_s=self._clock())
+        return replace(block, arrival_s=start_s + block.arrival_s / self._speed)
