@@ -1,0 +1,34 @@
+"""The options of every command that opens recordings."""
+
+import argparse
+from pathlib import Path
+
+from ..storage.reading import ReadOptions, open_recording
+from ..storage.recording import Recording
+from .options import positive
+from .output import printable, tell
+
+
+def add_read_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--serial", metavar="S", help="the dongle's serial number: decrypts a raw capture"
+    )
+    parser.add_argument(
+        "--channel-order",
+        metavar="ORDER",
+        help="for unnamed columns: standard, wire, or every column's name with commas between",
+    )
+    parser.add_argument(
+        "--rate", metavar="HZ", type=positive, help="for a table that does not state its rate"
+    )
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(args.serial, args.channel_order, args.rate and max(round(args.rate), 1))
+
+
+def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:
+    recording = open_recording(path, read_options(args))
+    for warning in recording.warnings:
+        tell(printable(f"mindgauge: warning: {path.name}: {warning}"))
+    return recording

@@ -1,0 +1,178 @@
+"""An EDF+C file that is valid after every single write, so that a crash cannot spoil it.
+
+- The file appears under its name already holding one record of padding, because readers refuse
+  a file with none. The first real record takes its place.
+- A record is appended, then counted. pyedflib refuses a count that runs ahead of the file, while
+  every reader puts up with a file that runs ahead of its count.
+- Annotations go in the new record. Those that do not fit go in the unused room of earlier ones,
+  as EDF+ allows. When that runs out too, a copy with more room replaces the file in one step.
+- The system may stop a killed process between two pages of one write, so no annotation that is
+  added to an earlier record crosses a page.
+"""
+
+import errno
+import heapq
+import io
+import math
+import os
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..marker import Marker
+from ..names import draft_path, new_file
+from ..recording import PADDING
+from ..scale import Scale
+from .annotations import encode_annotation, encode_growing, encode_record_time
+from .header import ANNOTATIONS_LABEL, RECORD_COUNT_AT, Header, Signal, encode_field, encode_header
+
+_PAGE = 4096
+# With 512 bytes of room for each 128 Hz, the header and the records are whole pages.
+_ROOM_STEP = 512
+
+
+class EdfAppender:
+    """Appends records of one second. OSError passes up, and leaves the file valid."""
+
+    def __init__(self, path: Path, header: Header) -> None:
+        self.path = path
+        self.n_records = 0
+        self._header = header
+        self._room = _ROOM_STEP * math.ceil(header.signals[0].samples / 128)
+        self._waiting: list[tuple[float, int, bytes]] = []
+        self._n_annotations = 0
+        self._annotation_bytes = 0
+        self._first_unfilled = 0
+        self._growing: tuple[Marker, int] | None = None
+        padding = encode_record_time(0) + encode_annotation(Marker(0, PADDING, 1))
+        with new_file(path) as draft:
+            record = bytes(header.record_bytes) + padding.ljust(self._room, b"\0")
+            draft.write_bytes(self._encode_header(self._room) + record)
+        self._file = io.FileIO(path, "r+")
+
+    def annotate(self, marker: Marker) -> None:
+        """Queue an annotation until the file reaches its onset."""
+        self._n_annotations += 1
+        heapq.heappush(
+            self._waiting, (marker.onset_s, self._n_annotations, encode_annotation(marker))
+        )
+
+    def append(self, samples: bytes, growing: Marker | None = None) -> None:
+        """Add a record, and with it perhaps an annotation that `grow` can lengthen later."""
+        self._check_place()
+        record = self.n_records
+        notes = encode_record_time(record) + (encode_growing(growing) if growing else b"")
+        while self._is_due(record + 1) and len(notes) + len(self._waiting[0][2]) <= self._room:
+            notes += heapq.heappop(self._waiting)[2]
+        at = self._record_at(record)
+        try:
+            self._write(at, samples + notes.ljust(self._room, b"\0"))
+            self._write(RECORD_COUNT_AT, encode_field(record + 1))
+        except OSError:
+            with suppress(OSError):
+                self._file.truncate(self._record_at(max(record, 1)))
+            raise
+        self.n_records += 1
+        self._annotation_bytes += len(notes)
+        if growing:
+            self._growing = growing, record
+
+    def grow(self, duration_s: float) -> None:
+        """Set the duration of the latest growing annotation."""
+        assert self._growing
+        marker, record = self._growing
+        at = self._notes_at(record) + len(encode_record_time(record))
+        self._write(at, encode_growing(replace(marker, duration_s=duration_s)))
+
+    def store_waiting(self, until_s: float) -> None:
+        """Find room in the records already written for annotations that begin before this."""
+        due = []
+        while self.n_records and self._is_due(until_s):
+            due.append(heapq.heappop(self._waiting)[2])
+        if not due:
+            return
+        self._annotation_bytes += sum(map(len, due))
+        room = max(
+            1.25 * self._annotation_bytes / self.n_records,
+            len(encode_record_time(self.n_records)) + max(map(len, due)),
+        )
+        if room <= self._room:
+            due = self._fill(due, within_pages=True)
+        if due:
+            self._widen(max(room, 1.5 * self._room), due)
+
+    def sync(self) -> None:
+        self._check_place()
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _is_due(self, until_s: float) -> bool:
+        return bool(self._waiting) and self._waiting[0][0] < until_s
+
+    def _fill(self, due: list[bytes], within_pages: bool) -> list[bytes]:
+        """Write annotations over unused zeros, oldest record first. Return those left over."""
+        for done, annotation in enumerate(due):
+            while True:
+                if self._first_unfilled == self.n_records:
+                    return due[done:]
+                at = self._notes_at(self._first_unfilled)
+                self._file.seek(at)
+                used = len(self._file.read(self._room).rstrip(b"\0")) + 1
+                crosses = (at + used) % _PAGE + len(annotation) > _PAGE
+                if used + len(annotation) <= self._room and not (within_pages and crosses):
+                    break
+                self._first_unfilled += 1
+            self._write(at + used, annotation)
+        return []
+
+    def _widen(self, room_bytes: float, due: list[bytes]) -> None:
+        """Replace the file by a copy that has at least this room and holds these annotations."""
+        original, room_before = self._file, self._room
+        record_bytes = self._header.record_bytes + room_before
+        draft = draft_path(self.path)
+        try:
+            left = due
+            while left:
+                self._room = _ROOM_STEP * math.ceil(room_bytes / _ROOM_STEP)
+                with io.FileIO(draft, "w+") as self._file:
+                    self._write(0, self._encode_header(self._room))
+                    original.seek(self._record_at(0))
+                    for record in range(self.n_records):
+                        content = original.read(record_bytes) + bytes(self._room - room_before)
+                        self._write(self._record_at(record), content)
+                    self._first_unfilled = 0
+                    left = self._fill(due, within_pages=False)
+                    os.fsync(self._file.fileno())
+                room_bytes *= 1.5
+            original.close()  # Windows replaces no open file
+            draft.replace(self.path)
+        except OSError:
+            self._room = room_before
+            draft.unlink(missing_ok=True)
+            raise
+        finally:
+            self._file = io.FileIO(self.path, "r+") if original.closed else original
+
+    def _encode_header(self, room: int) -> bytes:
+        signals = (*self._header.signals, Signal(ANNOTATIONS_LABEL, room // 2, Scale(-1, 1)))
+        return encode_header(
+            replace(self._header, signals=signals, n_records=max(self.n_records, 1))
+        )
+
+    def _record_at(self, record: int) -> int:
+        return self._header.size + 256 + record * (self._header.record_bytes + self._room)
+
+    def _notes_at(self, record: int) -> int:
+        return self._record_at(record) + self._header.record_bytes
+
+    def _write(self, at: int, content: bytes) -> None:
+        self._file.seek(at)
+        while content:
+            content = content[self._file.write(content) :]
+
+    def _check_place(self) -> None:
+        # Linux and macOS let us go on writing to a deleted file, which nobody could ever read.
+        if not (self.path.exists() and os.fstat(self._file.fileno()).st_nlink):
+            raise FileNotFoundError(errno.ENOENT, "The file or its folder is gone", str(self.path))

@@ -1,0 +1,66 @@
+"""What the header of our own recordings says of them: format, headset, participant and study."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ....device.block import StreamInfo
+from ....device.montage import CHANNELS
+from ..details import Details
+from ..scale import scales_for
+from ..tables import check_version
+from .header import UNKNOWN_START, Header, Signal
+
+FORMAT_VERSION = 1
+
+_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"  # strftime's would follow the locale
+_OURS = re.compile(r"Startdate \S+ (\S+) X Mindgauge_(\d+)( simulated)?")
+
+
+@dataclass(frozen=True)
+class Identity:
+    model: str
+    simulated: bool
+    details: Details
+    """In ASCII and cut short. The status file has them whole."""
+
+
+def new_header(info: StreamInfo, details: Details, start: datetime) -> Header:
+    """The header of a recording, but for its annotation signal."""
+    if not UNKNOWN_START < start.replace(tzinfo=None) < datetime(2085, 1, 1):
+        start, date = UNKNOWN_START, "X"
+    else:
+        date = f"{start:%d}-{_MONTHS.split()[start.month - 1]}-{start.year}"
+    recording = f"Startdate {date} {_word(details.study, 32)} X Mindgauge_{FORMAT_VERSION}"
+    model = _ascii(info.model)
+    return Header(
+        f"{_word(details.participant, 72)} X X X",
+        recording + (" simulated" if info.simulated else ""),
+        start,
+        tuple(
+            Signal(name, info.rate_hz, scale, "uV", model)
+            for name, scale in zip(CHANNELS, scales_for(info), strict=True)
+        ),
+    )
+
+
+def read_identity(header: Header, path: Path) -> Identity | None:
+    """None if another program wrote the file."""
+    if not (match := _OURS.match(header.recording)):
+        return None
+    check_version(path, match[2], FORMAT_VERSION)
+    words = (header.patient.partition(" ")[0], match[1])
+    details = Details(*("" if word == "X" else word for word in words))
+    return Identity(header.signals[0].transducer, bool(match[3]), details)
+
+
+def _word(text: str, width: int) -> str:
+    """Text as one of EDF+'s subfields, which hold no spaces and read X when unknown."""
+    return "_".join(_ascii(text).split())[:width] or "X"
+
+
+def _ascii(text: str) -> str:
+    unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^ -~]", " ", unaccented)

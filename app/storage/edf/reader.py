@@ -1,0 +1,255 @@
+"""Opens an EDF or EDF+: ours, TestBench's, EmotivPRO's, or any other with the 14 channels."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....device.block import Block, StreamInfo
+from ...errors import InputError
+from ..foreign.columns import Columns
+from ..foreign.side_markers import with_side_markers
+from ..marker import Marker
+from ..recording import GAP, PADDING, ReadOptions, Recording, Span, gaps_from, span_of
+from ..scale import COUNT_SCALES, INT16_MAX, INT16_MIN, Scale, ScaledInfo
+from ..status import ROWS_PER_S, StatusReader, status_path
+from .annotations import unescape
+from .damage import Limits, lost_line_feeds, realign
+from .header import Header, Signal, encode_field, read_header
+from .identity import read_identity
+from .records import Records, is_usable, microvolt_scale, overflows
+from .survey import Survey, survey
+
+MAX_RATE_HZ = 16384
+_MAX_PAUSE_S = 24 * 3600
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\S+")
+_PADDING_TEXTS = (PADDING, "BAD_ACQ_SKIP")  # the second is MNE's
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    records: Records
+    columns: Columns
+    info: StreamInfo
+    starts: NDArray[np.int64]
+    """Each record's first sample index. Only an EDF+D has holes between records."""
+    gyro_rest: NDArray[np.float64]
+    status: StatusReader | None
+
+    def __call__(self, start: int, stop: int) -> Block:
+        per_record = self.records.header.signals[self.columns.eeg[0]].samples
+        indexes = np.arange(start, stop)
+        numbers = self.starts.searchsorted(indexes, "right") - 1
+        first, last = (numbers[0], numbers[-1]) if len(numbers) else (0, 0)
+        values = _readings(self.records, self.columns, first, last + 1)
+        within = np.minimum(indexes - self.starts[numbers], per_record - 1)
+        rows = (numbers - first) * per_record + within
+        block = self.columns.block(self.info, start, values[rows], self.gyro_rest)
+        return self.status.add_to(block) if self.status else block
+
+
+def read_edf(path: Path, options: ReadOptions) -> Recording:
+    header = read_header(path)
+    identity = read_identity(header, path)
+    columns = _columns(header, path, options)
+    per_record = header.signals[columns.eeg[0]].samples
+    if not (header.record_s > 0 and 1 <= per_record / header.record_s <= MAX_RATE_HZ):
+        raise InputError(
+            f"{path.name}: the EDF header gives no usable rate. Look for a sound copy."
+        )
+    true_rate_hz = per_record / header.record_s
+    rate_hz = round(true_rate_hz)
+    dialect = "Mindgauge EDF+" if identity else _dialect(header)
+    limits = Limits.of(header, columns) if dialect.startswith(("TestBench", "Emotiv")) else None
+    records, warnings = _records(path, header, limits)
+    mangled = bool(limits) and lost_line_feeds(records)
+    found = survey(records, columns, rate_hz, limits, mangled)
+    if abs(true_rate_hz - rate_hz) > 1e-3:
+        warnings.append(f"The rate of {true_rate_hz:g} Hz is taken as {rate_hz} Hz.")
+
+    starts = _starts(header, found, len(records), per_record, true_rate_hz)
+    n_samples = int(starts[-1]) + per_record
+    markers, spans = _events(found, starts, per_record, rate_hz, true_rate_hz, bool(identity))
+    for marker in markers:
+        if marker.text in _PADDING_TEXTS and span_of(marker, rate_hz)[1] >= n_samples - 1:
+            n_samples = min(n_samples, span_of(marker, rate_hz)[0])
+    if n_samples <= 0:
+        raise InputError(f"{path.name} holds no samples: it ended before any arrived.")
+    markers = [
+        replace(marker, text=unescape(marker.text)) if identity else marker
+        for marker in markers
+        if marker.text not in (GAP, *(_PADDING_TEXTS[:1] if identity else _PADDING_TEXTS))
+    ]
+    if found.damaged:
+        seconds = sum(stop - start for start, stop in found.damaged) / rate_hz
+        cause = ", as by a copy in text mode" if mangled else ""
+        warnings.append(
+            f"The file is damaged{cause}: {seconds:.1f} s of it are marked bad, and markers in "
+            "garbled records are left out."
+        )
+
+    status = None
+    if identity and status_path(path).is_file():
+        status = StatusReader(status_path(path), math.ceil(n_samples * ROWS_PER_S / rate_hz))
+    model = identity.model if identity else "EPOC" if limits else "EEG"
+    info = _info(header, columns, model, rate_hz, bool(identity and identity.simulated))
+    gyro_rest = columns.gyro_rest(_readings(records, columns, 0, math.ceil(30 / header.record_s)))
+    recording = Recording(
+        path,
+        dialect,
+        info,
+        n_samples,
+        _Samples(records, columns, info, starts, gyro_rest, status),
+        tuple(sorted(markers)),
+        gaps_from(spans, rate_hz, n_samples),
+        tuple(warnings),
+        start=_start(header, path),
+    )
+    if identity:
+        return replace(recording, details=(status and status.details()) or identity.details)
+    return with_side_markers(recording, _zoned_start(header))
+
+
+def _dialect(header: Header) -> str:
+    if header.reserved.startswith("Emotiv"):
+        return "TestBench EDF"
+    if _ISO_TIME.search(header.reserved):
+        return "EmotivPRO EDF"
+    return "EDF+" if header.reserved.startswith("EDF+") else "EDF"
+
+
+def _columns(header: Header, path: Path, options: ReadOptions) -> Columns:
+    labels = [signal.label for signal in header.signals]
+    columns = Columns.named(labels, path.name, options.channel_order)
+    eeg = [header.signals[column] for column in columns.eeg]
+    if len({signal.samples for signal in eeg}) > 1:
+        raise InputError(f"{path.name}: its EEG channels differ in rate. Export them at one rate.")
+    if faulty := [signal.label for signal in eeg if not is_usable(microvolt_scale(signal))]:
+        raise InputError(
+            f"{path.name}: the EDF header is damaged, with no usable scale for {faulty[0]!r}. "
+            "Look for an intact copy."
+        )
+    return Columns(
+        tuple(
+            name if signal.samples == eeg[0].samples and is_usable(signal.scale) else ""
+            for name, signal in zip(columns.keys, header.signals, strict=True)
+        )
+    )
+
+
+def _records(path: Path, header: Header, limits: Limits | None) -> tuple[Records, list[str]]:
+    """The whole records that the file holds, whatever its header claims."""
+    n_whole, spare_bytes = divmod(path.stat().st_size - header.size, header.record_bytes)
+    if not n_whole:
+        raise InputError(f"{path.name} is cut short, and holds no samples. Look for a whole copy.")
+    records = Records(path, header, header.size + np.arange(n_whole) * header.record_bytes)
+    if limits and spare_bytes:
+        records = realign(records, limits)
+    warnings = []
+    if len(records) < header.n_records:
+        warnings.append(
+            f"The file is cut short: it holds {len(records)} of the {header.n_records} records "
+            "that its header claims."
+        )
+    elif len(records) > header.n_records:
+        warnings.append(f"The file was not closed. All its {len(records)} whole records are read.")
+    return records, warnings
+
+
+def _starts(
+    header: Header, found: Survey, n_records: int, per_record: int, true_rate_hz: float
+) -> NDArray[np.int64]:
+    steps = np.full(n_records, per_record, np.int64)
+    steps[0] = 0
+    if header.reserved.startswith("EDF+D"):
+        onsets_s = found.record_onsets_s
+        for record, onset_s in onsets_s.items():
+            step_s = onset_s - onsets_s.get(record - 1, onset_s)
+            if header.record_s < step_s < _MAX_PAUSE_S:
+                steps[record] = round(step_s * true_rate_hz)
+    return steps.cumsum()
+
+
+def _events(
+    found: Survey,
+    starts: NDArray[np.int64],
+    per_record: int,
+    rate_hz: int,
+    true_rate_hz: float,
+    is_ours: bool,
+) -> tuple[list[Marker], list[Span]]:
+    """The markers and the bad spans, on the recording's own time axis."""
+
+    def placed(index: int) -> int:
+        return int(starts[index // per_record]) + index % per_record
+
+    origin_s, stretch = found.record_onsets_s.get(0, 0.0), true_rate_hz / rate_hz
+    markers = [
+        Marker((marker.onset_s - origin_s) * stretch, marker.text, marker.duration_s * stretch)
+        for marker in found.annotations
+    ]
+    spans = [
+        span_of(marker, rate_hz)
+        for marker in markers
+        if marker.text == GAP or (not is_ours and marker.text.startswith("BAD_"))
+    ]
+    spans += [(placed(a), placed(b - 1) + 1) for a, b in found.interpolated + found.damaged]
+    paused = np.flatnonzero(np.diff(starts) > per_record)
+    spans += [(int(starts[record]) + per_record, int(starts[record + 1])) for record in paused]
+    markers += [
+        replace(marker, onset_s=placed(round(marker.onset_s * rate_hz)) / rate_hz)
+        for marker in found.markers
+    ]
+    return markers, spans
+
+
+def _readings(records: Records, columns: Columns, start: int, stop: int) -> NDArray[np.float64]:
+    digital = records.read(start, stop)
+    others = [records.physical(digital, column) for column in columns.readings[len(columns.eeg) :]]
+    return np.column_stack([records.microvolts(digital, columns.eeg), *others])
+
+
+def _info(
+    header: Header, columns: Columns, model: str, rate_hz: int, simulated: bool
+) -> StreamInfo:
+    scales = tuple(_copy_scale(header.signals[column]) for column in columns.eeg)
+    for bits, scale in COUNT_SCALES.items():
+        if set(scales) == {scale}:
+            return StreamInfo(model, rate_hz, bits, simulated)
+    return ScaledInfo(model, rate_hz, None, simulated, scales)
+
+
+def _copy_scale(signal: Signal) -> Scale:
+    """The scale with which a copy in microvolts keeps the signal's values."""
+    if overflows(signal):
+        return COUNT_SCALES[14]
+    scale = microvolt_scale(signal)
+    ends = (scale.physical_min, scale.physical_max)
+    if INT16_MIN <= scale.digital_min < scale.digital_max <= INT16_MAX and all(
+        math.isclose(float(encode_field(end)), end, abs_tol=abs(scale.step) / 100) for end in ends
+    ):
+        return scale
+    return Scale.covering(*sorted(d * scale.step + scale.offset for d in (INT16_MIN, INT16_MAX)))
+
+
+def _zoned_start(header: Header) -> datetime | None:
+    """EmotivPRO's exact start."""
+    with suppress(ValueError):
+        if match := _ISO_TIME.search(header.reserved):
+            return datetime.fromisoformat(match[0])
+    return None
+
+
+def _start(header: Header, path: Path) -> datetime | None:
+    start = header.start
+    if start and start.year == 2020 and header.reserved.startswith("Emotiv"):
+        # Later TestBench versions keep the year's first two digits. Their file names have all four.
+        year = re.search(rf"{start:%d}\.{start:%m}\.(20\d\d)", path.name)
+        with suppress(ValueError):
+            return start.replace(year=int(year[1])) if year else None
+    return start

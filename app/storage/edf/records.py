@@ -1,0 +1,107 @@
+"""An EDF's records, read from the disk when asked for."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ..scale import COUNT_SCALES, INT16_MAX, INT16_MIN, Scale
+from .header import Header, Signal
+
+_CHUNK_BYTES = 2**21
+_MICROVOLTS = {"v": 1e6, "mv": 1e3, "nv": 1e-3}
+_COUNTS_PER_UV = 1.95
+# The header's eight characters cannot hold 65535 / 7.8.
+_EXACT_SCALES = {COUNT_SCALES[16]: Scale(0, 65535 / 7.8)}
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    path: Path
+    header: Header
+    offsets: NDArray[np.int64]
+    """Where each record begins in the file."""
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    def read(self, start: int, stop: int) -> NDArray[np.int16]:
+        """(records, values) as stored."""
+        size = self.header.record_bytes
+        offsets = self.offsets[start:stop]
+        digital = np.empty((len(offsets), size // 2), "<i2")
+        breaks = np.flatnonzero(np.diff(offsets) != size) + 1
+        with self.path.open("rb") as file:
+            for run, places in zip(
+                np.split(digital, breaks), np.split(offsets, breaks), strict=True
+            ):
+                if len(run) and file.seek(places[0]) + file.readinto(run) < places[-1] + size:
+                    raise InputError(f"{self.path.name} changed while in use. Open it again.")
+        return digital
+
+    def chunks(self) -> Iterator[tuple[int, NDArray[np.int16]]]:
+        """Every record, a few megabytes at a time, with the first one's number."""
+        step = math.ceil(_CHUNK_BYTES / self.header.record_bytes)
+        for start in range(0, len(self), step):
+            yield start, self.read(start, start + step)
+
+    def physical(self, digital: NDArray[np.int16], signal: int) -> NDArray[np.float64]:
+        """One signal's values in these records, end to end."""
+        values = digital[:, self._places[signal]].ravel()
+        scale = self.header.signals[signal].scale
+        return values * scale.step + scale.offset
+
+    def microvolts(self, digital: NDArray[np.int16], signals: Sequence[int]) -> NDArray[np.float64]:
+        """(samples, signals)"""
+        columns = []
+        for index in signals:
+            signal, values = self.header.signals[index], digital[:, self._places[index]].ravel()
+            if overflows(signal):
+                columns.append(_unwrapped(signal.scale.step)[values.view(np.uint16)])
+            else:
+                scale = microvolt_scale(signal)
+                scale = _EXACT_SCALES.get(scale, scale)
+                columns.append(values * scale.step + scale.offset)
+        return np.stack(columns, axis=1)
+
+    @cached_property
+    def _places(self) -> list[slice]:
+        return self.header.places
+
+
+def is_usable(scale: Scale) -> bool:
+    return scale.digital_max > scale.digital_min and 0 < abs(scale.step) < 1e6 > abs(scale.offset)
+
+
+def microvolt_scale(signal: Signal) -> Scale:
+    factor, scale = _MICROVOLTS.get(signal.unit.lower(), 1), signal.scale
+    return Scale(
+        scale.physical_min * factor,
+        scale.physical_max * factor,
+        scale.digital_min,
+        scale.digital_max,
+    )
+
+
+def overflows(signal: Signal) -> bool:
+    """Whether this is one of the signals that TestBench scaled past 16 bits, and let wrap."""
+    return signal.scale == Scale(0, 16000, 0, 1520000)
+
+
+@cache
+def _unwrapped(step_uv: float) -> NDArray[np.float64]:
+    """Microvolts for each stored value: of all that wrap to it, the one that is a whole count."""
+    stored = np.arange(INT16_MAX - INT16_MIN + 1).astype(np.uint16).view(np.int16)
+    best_uv, best_miss = np.zeros(len(stored)), np.full(len(stored), np.inf)
+    for wraps in range(13):
+        microvolts = (stored + 65536.0 * wraps) * step_uv
+        counts = microvolts * _COUNTS_PER_UV
+        miss = abs(counts - counts.round())
+        best_uv = np.where(miss < best_miss, microvolts, best_uv)
+        best_miss = np.minimum(miss, best_miss)
+    return best_uv

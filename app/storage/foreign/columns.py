@@ -1,0 +1,153 @@
+"""Finds the sensors, and what else a headset reports, among a file's columns or signals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....device.block import NO_READING, Block, StreamInfo
+from ....device.montage import CHANNELS, WIRE_ORDER
+from ...errors import InputError
+
+CHANNEL_ORDERS = {"standard": CHANNELS, "wire": WIRE_ORDER}
+ORDER_REMEDY = (
+    "Give --channel-order standard (AF3 F7 F3 …), wire (F3 FC5 AF3 …), "
+    "or every column's name with commas between."
+)
+
+# The 10-20 system's older names, and the eye-state data set's slip.
+_ALIASES = {"T7": ("T3",), "T8": ("T4",), "P7": ("T5", "P"), "P8": ("T6",)}
+_DECORATION = re.compile(
+    r"^(eeg|i?ed)[ ._:-]+|^eeg(?=[afopt][cf]?\d)|[ ._-]+(value|ref|cms|avg?|le|[am][12])$"
+    r"|[ _]*[(\[][^)\]]*[)\]]$|[ _][uµμ]v$"
+)
+_UNNAMED = re.compile(r"((CH|CHAN|CHANNEL|COL|COLUMN|EEG|V)?\d+)?")
+
+
+def key(name: str) -> str:
+    """A name without what programs add to it: "EEG.AF3", "af3 (uV)" and "AF3-Ref" give "AF3"."""
+    return re.sub(r"[\W_]", "", _DECORATION.sub("", name.strip().lower())).upper()
+
+
+def count_sensors(names: Sequence[str]) -> int:
+    return len(set(map(key, names)).intersection(CHANNELS))
+
+
+def unnamed_columns(names: Sequence[str]) -> list[int]:
+    return [column for column, name in enumerate(names) if _UNNAMED.fullmatch(key(name))]
+
+
+@dataclass(frozen=True)
+class Columns:
+    keys: tuple[str, ...]
+
+    @classmethod
+    def named(cls, names: Sequence[str], file_name: str, order: str | None) -> "Columns":
+        """Refuses names that do not give all 14 sensors, even with the order that the user gave."""
+        keys = [key(name) for name in names]
+        for sensor, aliases in _ALIASES.items():
+            if sensor not in keys and (found := [name for name in aliases if name in keys]):
+                keys[keys.index(found[0])] = sensor
+        unnamed = unnamed_columns(names)
+        if order and not set(keys).issuperset(CHANNELS):
+            keys = _ordered(keys, unnamed, order, file_name)
+        missing = [sensor for sensor in CHANNELS if sensor not in keys]
+        if not missing:
+            return cls(tuple(keys))
+        if len(unnamed) >= len(CHANNELS):
+            raise InputError(
+                f"{file_name} does not name its channels, so their order is in doubt.\n"
+                + ORDER_REMEDY
+            )
+        if len(missing) < len(CHANNELS):
+            raise InputError(
+                f"{file_name} lacks the channels {', '.join(missing)}; all 14 of the EPOC's are "
+                "needed.\nIf they have other names, list every column with --channel-order."
+            )
+        if {"Q0", "ACCX", "MOTACCX", "GYROX"}.intersection(keys):
+            raise InputError(
+                f"{file_name} holds no EEG channels, only motion. "
+                "Open the EEG file that was exported with it."
+            )
+        raise InputError(
+            f"{file_name} holds no EEG channels named AF3, F7 and so on.\n"
+            "If they have other names, list every column with --channel-order."
+        )
+
+    def find(self, *keys: str) -> int | None:
+        """The column of the first of these keys that the file has."""
+        return next((self.keys.index(name) for name in keys if name in self.keys), None)
+
+    def _all(self, *keys: str) -> list[int]:
+        return [self.keys.index(name) for name in keys] if set(keys) <= set(self.keys) else []
+
+    @property
+    def eeg(self) -> list[int]:
+        return self._all(*CHANNELS)
+
+    @property
+    def contact(self) -> list[int]:
+        return self._all(*(f"CQ{name}" for name in CHANNELS))
+
+    @property
+    def gyro(self) -> list[int]:
+        return self._all("GYROX", "GYROY")
+
+    @property
+    def readings(self) -> list[int]:
+        """The columns that make a block, in the order that `block` takes them."""
+        return self.eeg + self.contact + self.gyro + self._all("BATTERYPERCENT")
+
+    def gyro_rest(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What the gyroscope reads when still, which differs from one headset to the next."""
+        gyro = values[:, len(CHANNELS) + len(self.contact) :][:, : len(self.gyro)]
+        rest: NDArray[np.float64] = np.median(np.nan_to_num(gyro), axis=0)
+        return rest
+
+    def block(
+        self,
+        info: StreamInfo,
+        first_index: int,
+        values: NDArray[np.float64],
+        gyro_rest: NDArray[np.float64],
+    ) -> Block:
+        widths = np.cumsum([len(CHANNELS), len(self.contact), len(self.gyro)])
+        samples_uv, levels, gyro, battery = np.split(values, widths, axis=1)
+        contact = np.where((levels > -0.5) & (levels < 4.5), levels.round(), NO_READING)
+        # TestBench writes a zero for the gyroscope of a lost packet.
+        motion = np.where((gyro != 0) & (abs(gyro) < 1e6), gyro - gyro_rest, 0)
+        percent = battery[(battery >= 0) & (battery <= 100)]
+        return Block(
+            info,
+            first_index,
+            np.ascontiguousarray(samples_uv),
+            np.zeros(len(values), bool),
+            contact.astype(np.int8) if self.contact else None,
+            motion.astype(np.float32) if self.gyro else None,
+            float(percent[-1]) if len(percent) else None,
+        )
+
+
+def _ordered(keys: list[str], unnamed: list[int], order: str, file_name: str) -> list[str]:
+    if preset := CHANNEL_ORDERS.get(order.lower()):
+        # Numbered channels start with the EEG, but a bare column may as well be a counter.
+        bare = sum(not keys[column] for column in unnamed)
+        if len(unnamed) < len(preset) or bare > len(preset):
+            raise InputError(
+                f"{file_name} has {len(unnamed)} unnamed columns, not 14. Give --channel-order "
+                "every column's name, as in counter,AF3,F7,…"
+            )
+        names = dict(zip(unnamed, preset, strict=False))
+        return [names.get(column, name) for column, name in enumerate(keys)]
+    given = [key(name) for name in order.split(",")]
+    if len(given) > len(keys) or not set(given).issuperset(CHANNELS):
+        raise InputError(
+            f"--channel-order must name all 14 sensors among the {len(keys)} columns of "
+            f"{file_name}.\n{ORDER_REMEDY}"
+        )
+    if len(given) == len(CHANNELS) <= len(unnamed) and keys[unnamed[0]]:
+        names = dict(zip(unnamed, given, strict=False))
+        return [names.get(column, name) for column, name in enumerate(keys)]
+    return given + keys[len(given) :]

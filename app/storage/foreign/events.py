@@ -1,0 +1,47 @@
+"""Markers that a file keeps in a column, as a value on the sample where they fell."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..marker import Marker
+from ..tables import number
+
+MARKER_KEYS = (
+    "MARKER", "MARKERS", "MARKERHARDWARE", "MARKERVALUEINT", "EVENT", "EVENTS", "TRIGGER", "STIM",
+    "ANNOTATION",
+)  # fmt: skip
+STATE_KEYS = ("CLASS", "EYEDETECTION", "LABEL")
+"""Columns that hold a value on every sample, so that only a change is an event."""
+
+
+class MarkerColumn:
+    """Collects one column's markers. A value held over several samples is one long marker."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[int, int, str]] = []
+
+    def add(self, index: int, text: str) -> None:
+        if self._runs and self._runs[-1][1:] == (index, text):
+            self._runs[-1] = self._runs[-1][0], index + 1, text
+        else:
+            self._runs.append((index, index + 1, text))
+
+    def add_values(self, first_index: int, values: NDArray[np.float64]) -> None:
+        codes = values.round()
+        for at in np.flatnonzero(codes):
+            self.add(first_index + int(at), f"{codes[at]:.0f}")
+
+    def markers(self, rate_hz: int) -> list[Marker]:
+        return [
+            Marker(start / rate_hz, text, (stop - start) / rate_hz if stop - start > 1 else 0.0)
+            for start, stop, text in self._runs
+        ]
+
+    def changes(self, name: str, rate_hz: int) -> list[Marker]:
+        return [Marker(start / rate_hz, f"{name}/{text}") for start, _, text in self._runs[1:]]
+
+
+def cell_text(cell: str) -> str:
+    """A marker cell's text, with a whole number in its plain form."""
+    value = number(cell)
+    return f"{value:.0f}" if value.is_integer() else cell

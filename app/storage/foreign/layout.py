@@ -1,0 +1,158 @@
+"""Works out a table's layout from its first lines: delimiter, column names, rate and dialect."""
+
+import csv
+import math
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ....device.montage import CHANNELS, WIRE_ORDER
+from ...errors import InputError
+from ..tables import WHITESPACE, number, open_text, sniff_delimiter, split_rows
+from .columns import ORDER_REMEDY, Columns, count_sensors, key, unnamed_columns
+
+MAX_LINE_CHARS = 2**16
+
+_HEAD_LINES = 200
+# The first whose pattern matches the lines above the samples names the dialect.
+_DIALECTS = {
+    "EmotivPRO CSV": r"EEG\.AF3|headset type",
+    "TestBench CSV": r"labels:|INTERPOLATED.*GYROX.*CQ_",
+    "emokit CSV": r"F3 Value",
+    "OpenViBE CSV": r"Time:\d+Hz",
+    "SDK log": r"COUNTER.*(FUNC_ID|MARKER_HARDWARE)",
+}
+_MODELS = {"EPOC": "EPOC", "EPOCPLUS": "EPOC+", "EPOCX": "EPOC X"}
+_RATE = re.compile(r"(?:sampling(?: rate)?\s*[:=]\s*(?:eeg_)?|time:(?=\d+hz))(\d{1,5})\b", re.I)
+_LABELS = re.compile(r"labels:([^,;\t|\"\n]*)")
+_OPENVIBE_BRIDGE_CHANNELS = 16
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: str
+    delimiter: str
+    columns: Columns
+    first_line: int
+    """How many lines come before the samples."""
+    title: str
+    """Those lines."""
+    uv_per_unit: float = 1.0
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def rate_hz(self) -> int | None:
+        return (int(match[1]) or None) if (match := _RATE.search(self.title)) else None
+
+    @property
+    def model(self) -> str:
+        match = re.search(r"headset type:\s*(\w+)", self.title)
+        return (
+            _MODELS.get(match[1], "EEG") if match else "EEG" if self.dialect == "table" else "EPOC"
+        )
+
+    @property
+    def start(self) -> datetime | None:
+        """With a zone only where the file gives the exact moment."""
+        with suppress(ValueError, OverflowError, OSError):
+            if match := re.search(r"start timestamp:\s*(\d+(\.\d+)?)", self.title):
+                return datetime.fromtimestamp(float(match[1])).astimezone()
+            if match := re.search(r"timestamp started:\s*([\d:.T+-]+)", self.title):
+                if self.dialect != "CyKit CSV":  # which writes the same date in every file
+                    return datetime.fromisoformat(match[1])
+        return None
+
+
+def find_layout(path: Path, channel_order: str | None) -> Layout:
+    with open_text(path) as file:
+        lines = [file.readline(MAX_LINE_CHARS) for _ in range(_HEAD_LINES)]
+    if any(len(line) == MAX_LINE_CHARS for line in lines):
+        raise InputError(
+            f"{path.name} has lines of over {MAX_LINE_CHARS} characters. "
+            "A table needs a row for each sample and a column for each channel."
+        )
+    delimiter, rows = _split(lines)
+    first = next((n for n, row in enumerate(rows) if _holds_samples(row)), None)
+    above = lines[:first] if first is not None else lines
+    title = "".join(above)
+    names = _names(above, delimiter)
+    if first is None:
+        raise _no_samples(path, title, names)
+    width = Counter(_width(row) for row in rows[first:] if any(row)).most_common(1)[0][0]
+    dialect = next((name for name, sign in _DIALECTS.items() if re.search(sign, title)), "table")
+    uv_per_unit, warnings = 1.0, []
+    if "labels:" in title and width == 1 + len(CHANNELS) < len(names):
+        # CyKit's title lists 40 labels, whatever its rows hold.
+        dialect, names = "CyKit CSV", ["COUNTER", *WIRE_ORDER]
+        if all(number(cell).is_integer() for cell in rows[first][1:width]):
+            uv_per_unit = 1 / 1.95
+    elif "labels:" in title and width < len(names) - 1 and not _named_row(above, delimiter):
+        names = []
+    names = names or [""] * width
+    if not channel_order and not count_sensors(names):
+        n_unnamed = len(unnamed_columns(names))
+        if delimiter == WHITESPACE and names == [""] * len(CHANNELS):
+            dialect, channel_order = "STEW text", "standard"
+            warnings.append("The columns are unnamed, and taken in STEW's order (AF3 F7 F3 …).")
+        elif dialect == "OpenViBE CSV" and n_unnamed == _OPENVIBE_BRIDGE_CHANNELS:
+            channel_order = "wire"
+            warnings.append(
+                "The channels are unnamed, so their order is in doubt. It is assumed to be "
+                f"CyKit's (F3 FC5 AF3 …). {ORDER_REMEDY}"
+            )
+    columns = Columns.named(names, path.name, channel_order)
+    return Layout(dialect, delimiter, columns, first, title, uv_per_unit, tuple(warnings))
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """One line's cells. Split alone, so that a stray quote cannot swallow the lines after it."""
+    try:
+        return next(iter(split_rows([line], delimiter)), [])
+    except csv.Error:
+        return []
+
+
+def _split(lines: list[str]) -> tuple[str, list[list[str]]]:
+    """The delimiter under which most lines read as samples, and the lines split by it."""
+    hinted = sniff_delimiter(lines) or WHITESPACE
+    delimiters = dict.fromkeys((hinted, "\t", ";", ",", WHITESPACE))
+    splits = [(d, [split_line(line, d) for line in lines]) for d in delimiters]
+    scores = [sum(map(_holds_samples, rows)) for _, rows in splits]
+    # Decimal commas between blanks split at the commas too, but leave blanks inside the cells.
+    return splits[scores.index(max(scores))]
+
+
+def _holds_samples(row: list[str]) -> bool:
+    return sum(math.isfinite(number(cell)) and " " not in cell for cell in row) >= len(CHANNELS)
+
+
+def _width(row: list[str]) -> int:
+    return max(column for column, cell in enumerate(row, 1) if cell)
+
+
+def _named_row(above: list[str], delimiter: str) -> list[str]:
+    """The row of column names: the one with most sensors, or else the last that is wide enough."""
+    rows = [split_line(line.lstrip("#% "), delimiter) for line in above if "labels:" not in line]
+    wide = [row for row in rows if sum(map(bool, row)) >= len(CHANNELS) or count_sensors(row) > 1]
+    return max(reversed(wide), key=count_sensors, default=[])
+
+
+def _names(above: list[str], delimiter: str) -> list[str]:
+    labels = _LABELS.search("".join(above))
+    return _named_row(above, delimiter) or (labels[1].split() if labels else [])
+
+
+def _no_samples(path: Path, text: str, names: list[str]) -> InputError:
+    if re.search(r"latency.*marker_value|\"Markers\"|onset_s.*duration_s", text):
+        return InputError(
+            f"{path.name} holds only markers, and no EEG. Open the recording that it belongs to."
+        )
+    if 0 < (n_sensors := len({key(name) for name in names}.intersection(CHANNELS))) < 13:
+        return InputError(f"{path.name} has {n_sensors} of the EPOC's channels. All 14 are needed.")
+    return InputError(
+        f"{path.name} holds no EEG: no row has numbers for 14 channels. "
+        "Give an EDF, or a table with a row for each sample."
+    )

@@ -1,0 +1,69 @@
+"""A table's rows as numbers, parsed a chunk at a time so that no file is ever held whole."""
+
+import io
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..tables import WHITESPACE, number, open_text
+from .layout import MAX_LINE_CHARS, Layout, split_line
+
+CHUNK_ROWS = 2048
+
+
+def chunks(path: Path, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """Each chunk's place in the file, for `chunk_at`, and its lines."""
+    with open_text(path) as file:
+        for _ in range(layout.first_line):
+            file.readline()
+        while lines := _next_lines(file, layout, place := file.tell()):
+            yield place, lines
+
+
+def chunk_at(path: Path, layout: Layout, place: int) -> list[str]:
+    with open_text(path) as file:
+        return _next_lines(file, layout, place)
+
+
+def _next_lines(file: io.TextIOWrapper, layout: Layout, place: int) -> list[str]:
+    file.seek(place)
+    # Files that were joined end to end repeat their titles.
+    titles = set(layout.title.splitlines(keepends=True))
+    lines = iter(lambda: file.readline(MAX_LINE_CHARS), "")
+    rows = (line for line in lines if line.strip(' \t\n,;|"\x1a') and line not in titles)
+    return list(itertools.islice(rows, CHUNK_ROWS))
+
+
+def parse(lines: list[str], delimiter: str, columns: Sequence[int]) -> NDArray[np.float64]:
+    """(lines, columns), with NaN wherever there is no number."""
+    plain = lines if delimiter == "," else [line.replace(",", ".") for line in lines]
+    try:
+        values = np.loadtxt(
+            plain,
+            delimiter=None if delimiter == WHITESPACE else delimiter,
+            usecols=columns,
+            comments=None,
+            ndmin=2,
+        )
+        if len(values) == len(lines):
+            return values
+    except ValueError:
+        pass  # some cell is blank, quoted or garbled
+    rows = (split_line(line, delimiter) for line in lines)
+    return np.array(
+        [[number(row[n]) if n < len(row) else math.nan for n in columns] for row in rows]
+    )
+
+
+def cells(lines: list[str], delimiter: str, column: int) -> list[str]:
+    """One column's text."""
+    splitter = None if delimiter == WHITESPACE else delimiter
+    rows = (
+        split_line(line, delimiter) if '"' in line else line.split(splitter, column + 1)
+        for line in lines
+    )
+    return [row[column].strip() if column < len(row) else "" for row in rows]

@@ -1,0 +1,96 @@
+"""A recording on disk, whatever its format."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...device.block import Block, StreamInfo
+from .details import Details
+from .marker import Marker
+
+GAP = "BAD_gap"
+PADDING = "BAD_padding"
+
+Span = tuple[int, int]
+"""Sample indexes: the first, and the one after the last."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may leave unsaid."""
+
+    serial: str | None = None
+    """The dongle's serial number, which decrypts a capture."""
+    channel_order: str | None = None
+    """For unnamed columns: "standard", "wire", or every column's name, with commas between."""
+    rate_hz: int | None = None
+    """For a table that does not state its rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples are fetched when asked for, so any thread may read and nothing needs closing."""
+
+    path: Path
+    format: str
+    info: StreamInfo
+    n_samples: int
+    fetch: Callable[[int, int], Block] = field(repr=False)
+    markers: tuple[Marker, ...] = ()
+    gaps: tuple[Marker, ...] = ()
+    """Stretches that were lost or damaged, in order and apart from each other."""
+    warnings: tuple[str, ...] = ()
+    details: Details = field(default_factory=Details)
+    start: datetime | None = None
+    """The local time of the first sample, with no zone. None if the file does not tell."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.info.rate_hz
+
+    def read(self, start: int, stop: int) -> Block:
+        """The samples from start to stop, or as many of them as exist."""
+        start = min(max(start, 0), self.n_samples)
+        stop = min(max(stop, start), self.n_samples)
+        filled = np.zeros(stop - start, bool)
+        firsts, ends = self._gap_bounds
+        for gap in range(ends.searchsorted(start, "right"), firsts.searchsorted(stop)):
+            filled[max(firsts[gap] - start, 0) : ends[gap] - start] = True
+        return replace(self.fetch(start, stop), info=self.info, filled=filled)
+
+    def blocks(self, seconds: float = 30) -> Iterator[Block]:
+        step = max(round(seconds * self.info.rate_hz), 1)
+        for start in range(0, self.n_samples, step):
+            yield self.read(start, start + step)
+
+    @cached_property
+    def _gap_bounds(self) -> NDArray[np.int64]:
+        spans = [span_of(gap, self.info.rate_hz) for gap in self.gaps]
+        return np.array(spans, np.int64).reshape(-1, 2).T.copy()
+
+
+def span_of(marker: Marker, rate_hz: int) -> Span:
+    return round(marker.onset_s * rate_hz), round((marker.onset_s + marker.duration_s) * rate_hz)
+
+
+def spans_where(flags: NDArray[np.bool_], first_index: int = 0) -> list[Span]:
+    """Each run of True."""
+    edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + first_index).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def gaps_from(spans: Iterable[Span], rate_hz: int, n_samples: int) -> tuple[Marker, ...]:
+    """The spans as gaps: sorted, joined where they touch, and cut to the recording."""
+    joined: list[list[int]] = []
+    for start, stop in sorted(spans):
+        start, stop = max(start, 0), min(stop, n_samples)
+        if joined and start <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], stop)
+        elif start < stop:
+            joined.append([start, stop])
+    return tuple(Marker(start / rate_hz, GAP, (stop - start) / rate_hz) for start, stop in joined)

@@ -1,0 +1,176 @@
+"""The status file beside a recording: contact, battery, motion and the gauge, four rows a second.
+
+A row stands for the quarter second that ends at its time_s. The first row also holds the format's
+version and what the user said about the recording.
+"""
+
+import csv
+import io
+import math
+import os
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...device.block import NO_READING, Block, StreamInfo
+from ...device.montage import CHANNELS
+from .details import Details
+from .tables import (
+    check_version,
+    csv_text,
+    number,
+    open_text,
+    plain_cell,
+    safe_cell,
+    sniff_delimiter,
+)
+
+FORMAT_VERSION = 1
+ROWS_PER_S = 4
+
+_GAUGE = ("workload", "level", "stress", "state")
+_SENSORS = (*(f"contact_{name}" for name in CHANNELS), "gyro_x", "gyro_y", "battery_percent")
+_ABOUT = ("format_version", "participant", "study", "notes")
+_COLUMNS = ("time_s", *_GAUGE, *_SENSORS, "simulated", *_ABOUT)
+_GYRO = slice(len(CHANNELS), len(CHANNELS) + 2)
+
+
+def status_path(recording_path: Path) -> Path:
+    return recording_path.with_name(f"{recording_path.stem}.status.csv")
+
+
+class StatusWriter:
+    def __init__(self, path: Path, info: StreamInfo, details: Details) -> None:
+        self._rate_hz = info.rate_hz
+        self._simulated = int(info.simulated)
+        self._rows: dict[int, dict[str, object]] = {}
+        about = (FORMAT_VERSION, *map(safe_cell, astuple(details)))
+        first = self._cells(0, dict(zip(_ABOUT, about, strict=True)))
+        # A status file without its recording describes nothing, so one left behind is replaced.
+        self._file = path.open("w", encoding="utf-8", errors="replace", newline="")
+        try:
+            self._file.write(csv_text([_COLUMNS, first]))
+            self._file.flush()
+        except OSError:
+            self.close()
+            raise
+
+    def add(self, block: Block, first_index: int) -> None:
+        """Take the readings of a block that begins at this sample of the file."""
+        first_row = first_index * ROWS_PER_S // self._rate_hz + 1
+        last_row = (first_index + len(block)) * ROWS_PER_S // self._rate_hz
+        self.flush(first_row - ROWS_PER_S)  # a row waits a second for the gauge's reading
+        for row in range(first_row, last_row + 1):
+            at = math.ceil(row * self._rate_hz / ROWS_PER_S) - 1 - first_index
+            cells = self._rows.setdefault(row, {})
+            if block.contact is not None:
+                levels = zip(_SENSORS, block.contact[at].tolist(), strict=False)
+                cells.update((name, level) for name, level in levels if level != NO_READING)
+            if block.motion is not None:
+                cells["gyro_x"], cells["gyro_y"] = map(_cell, block.motion[at].tolist())
+            cells["battery_percent"] = _cell(block.battery_percent)
+
+    def note(
+        self,
+        t_s: float,
+        workload: float | None,
+        level: str | None,
+        stress: float | None,
+        state: str,
+    ) -> None:
+        if (row := round(t_s * ROWS_PER_S)) > 0:
+            cells = (_cell(workload), level, _cell(stress), state)
+            self._rows.setdefault(row, {}).update(zip(_GAUGE, cells, strict=True))
+
+    def flush(self, before_row: float = math.inf) -> None:
+        if rows := sorted(row for row in self._rows if row < before_row):
+            self._file.write(csv_text(self._cells(row, self._rows.pop(row)) for row in rows))
+            self._file.flush()
+
+    def sync(self) -> None:
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _cells(self, row: int, cells: dict[str, object]) -> list[object]:
+        cells |= {"time_s": row / ROWS_PER_S, "simulated": self._simulated}
+        return [cells.get(column) for column in _COLUMNS]
+
+
+def _cell(value: float | None) -> str:
+    return "" if value is None else f"{round(value, 1):g}"
+
+
+@dataclass(frozen=True)
+class StatusReader:
+    path: Path
+    n_rows: int
+    """As many as the recording is long."""
+
+    def details(self) -> Details | None:
+        with open_text(self.path) as file:
+            try:
+                first = next(csv.DictReader(file, delimiter=_delimiter(file)), {})
+            except csv.Error:
+                return None
+        version, *texts = (first.get(name) or "" for name in _ABOUT)
+        check_version(self.path, version, FORMAT_VERSION)
+        return Details(*map(plain_cell, texts)) if version else None
+
+    def add_to(self, block: Block) -> Block:
+        """The block with the contact, motion and battery that were recorded for it."""
+        readings, known = self._readings
+        rows = np.arange(block.first_index, block.end_index) * ROWS_PER_S // block.info.rate_hz
+        values = readings[rows]
+        battery = float(values[-1, -1]) if len(values) else math.nan
+        contact = np.nan_to_num(values[:, : len(CHANNELS)], nan=NO_READING).clip(NO_READING, 4)
+        return replace(
+            block,
+            contact=contact.astype(np.int8) if known[: len(CHANNELS)].any() else None,
+            motion=np.nan_to_num(values[:, _GYRO]) if known[_GYRO].any() else None,
+            battery_percent=round(battery, 1) if math.isfinite(battery) else None,
+        )
+
+    @cached_property
+    def _readings(self) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+        """A row for each quarter second, and which columns ever hold a reading."""
+        readings = np.full((self.n_rows, len(_SENSORS)), np.nan, np.float32)
+        values = _Numbers()
+        last = -1
+        with open_text(self.path) as file:
+            rows = csv.reader(file, delimiter=_delimiter(file))
+            try:
+                names = next(rows)
+                columns = [names.index(name) for name in ("time_s", *_SENSORS)]
+                for row in rows:
+                    if len(row) <= max(columns):  # cut short by a crash
+                        continue
+                    at = number(row[columns[0]]) * ROWS_PER_S - 1
+                    cells = [row[column] for column in columns[1:]]
+                    if 0 <= at <= self.n_rows - 1 and any(cells):
+                        last = max(last, round(at))
+                        readings[round(at)] = [values[cell] for cell in cells]
+            except (csv.Error, StopIteration, ValueError):
+                pass  # the samples matter more, and play with what was read so far
+        # The last rows of a recording that was cut off never reached the file.
+        readings[last + 1 : last + 1 + 3 * ROWS_PER_S] = readings[last]
+        return readings, ~np.isnan(readings).all(axis=0)
+
+
+class _Numbers(dict[str, float]):
+    """Parses each distinct cell once."""
+
+    def __missing__(self, cell: str) -> float:
+        value = number(cell)
+        return self.setdefault(cell, value if abs(value) < 1e6 else math.nan)
+
+
+def _delimiter(file: io.TextIOWrapper) -> str:
+    start = file.tell()
+    delimiter = sniff_delimiter([file.readline()])
+    file.seek(start)
+    return delimiter or ","

@@ -1,0 +1,176 @@
+"""Writes a recording: an EDF+ with the samples, markers and gaps, and its status file."""
+
+import math
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...device.block import Block, StreamInfo
+from ...device.montage import CHANNELS
+from .details import Details
+from .edf.annotations import escape
+from .edf.appender import EdfAppender
+from .edf.identity import new_header
+from .marker import Marker
+from .names import refuse_existing
+from .recording import GAP, PADDING, Span, spans_where
+from .scale import scales_for
+from .status import StatusWriter, status_path
+
+MAX_TEXT_BYTES = 8000
+MAX_SECONDS = 1e9
+# MNE drops a marker past the last sample, so the padding stretches to one that is this near.
+_MAX_PADDING_S = 3
+
+
+class RecordingWriter:
+    """For one thread. An OSError passes up and leaves a valid file; `abandon` it then."""
+
+    def __init__(
+        self,
+        path: Path,
+        info: StreamInfo,
+        details: Details = Details(),  # noqa: B008 - it is frozen
+        start: datetime | None = None,
+    ) -> None:
+        self.path = path
+        self.samples_on_disk = 0
+        self.clipped_values = 0
+        self._rate_hz = info.rate_hz
+        scales = scales_for(info)
+        self._offsets = np.array([scale.offset for scale in scales])
+        self._steps = np.array([scale.step for scale in scales])
+        self._limits = np.array([(scale.digital_min, scale.digital_max) for scale in scales]).T
+        self._digital = np.zeros((0, len(CHANNELS)), "<i2")
+        self._filled = np.zeros(0, bool)
+        self._last_sample = np.zeros((1, len(CHANNELS)), "<i2")
+        self._open_gap: Span | None = None
+        self._last_onset_s = 0.0
+        self._closed = False
+        refuse_existing(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._edf = EdfAppender(path, new_header(info, details, start or datetime.now()))
+        try:
+            self._status = StatusWriter(status_path(path), info, details)
+        except OSError:
+            self._edf.close()
+            path.unlink()
+            raise
+
+    def write(self, block: Block) -> None:
+        """Add the samples that follow those written so far. Whole seconds go to the file."""
+        if not len(block):
+            return
+        first_index = self.samples_on_disk + len(self._digital)
+        digital = np.rint((block.samples_uv - self._offsets) / self._steps)
+        unusable = ~np.isfinite(digital)
+        digital[unusable] = 0
+        stored = digital.clip(*self._limits)
+        self.clipped_values += int((stored != digital).sum())
+        self._digital = np.concatenate([self._digital, stored.astype("<i2")])
+        self._filled = np.concatenate([self._filled, block.filled | unusable.any(axis=1)])
+        self._last_sample = self._digital[-1:]
+        while len(self._digital) >= self._rate_hz:
+            self._append(self._rate_hz)
+        self._status.add(block, first_index)
+
+    def mark(self, marker: Marker) -> str | None:
+        """Add a marker, timed from the first sample. Returns a warning if it hit a limit."""
+        if not (abs(marker.onset_s) < MAX_SECONDS and 0 <= marker.duration_s < MAX_SECONDS):
+            return "A marker with an impossible time was not recorded."
+        if not marker.text:
+            return "A marker with no text was not recorded."
+        whole = marker.text.encode(errors="replace")
+        text = escape(whole[:MAX_TEXT_BYTES].decode(errors="ignore"))
+        self._edf.annotate(Marker(marker.onset_s, text, marker.duration_s))
+        written_s = (self.samples_on_disk + len(self._digital)) / self._rate_hz
+        if marker.onset_s < written_s + _MAX_PADDING_S:
+            self._last_onset_s = max(self._last_onset_s, marker.onset_s)
+        if len(whole) > MAX_TEXT_BYTES:
+            return f"A marker's text was cut to the limit of {MAX_TEXT_BYTES} bytes."
+        return None
+
+    def note(
+        self,
+        t_s: float,
+        workload: float | None,
+        level: str | None,
+        stress: float | None,
+        state: str,
+    ) -> None:
+        """Add a reading of the gauge to the status file."""
+        self._status.note(t_s, workload, level, stress, state)
+
+    def sync(self) -> None:
+        """Make what is written outlast a power cut."""
+        self._edf.store_waiting(self._edf.n_records)
+        self._edf.sync()
+        self._status.sync()
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        try:
+            self._pad()
+            self._edf.store_waiting(math.inf)
+            self._status.flush()
+            self.sync()
+        finally:
+            self.abandon()
+
+    def abandon(self) -> None:
+        """Let go of the files as they are, and raise nothing."""
+        if self._closed:
+            return
+        self._closed = True
+        with suppress(OSError):
+            self._edf.store_waiting(self._edf.n_records)
+        for file in (self._edf, self._status):
+            with suppress(OSError):
+                file.close()
+
+    def _pad(self) -> None:
+        """Fill the last second by repeating the last sample."""
+        n_samples = self.samples_on_disk + len(self._digital)
+        end_s = max(math.ceil(n_samples / self._rate_hz), int(self._last_onset_s) + 1)
+        if not (n_padded := end_s * self._rate_hz - n_samples):
+            return
+        self._edf.annotate(self._marker(PADDING, (n_samples, n_samples + n_padded)))
+        self._digital = np.concatenate([self._digital, self._last_sample.repeat(n_padded, 0)])
+        self._filled = np.concatenate([self._filled, np.zeros(n_padded, bool)])
+        while len(self._digital):
+            self._append(n_samples - self.samples_on_disk)
+
+    def _append(self, n_real: int) -> None:
+        """Write one record, with its gaps marked no later than its samples land."""
+        samples: NDArray[np.int16] = self._digital[: self._rate_hz]
+        first_index = self._edf.n_records * self._rate_hz
+        end_index = first_index + self._rate_hz
+        gaps = spans_where(self._filled[: self._rate_hz], first_index)
+        earlier = self._open_gap
+        open_gap = growing = None
+        if earlier and gaps and gaps[0][0] == earlier[1]:
+            open_gap = earlier[0], gaps.pop(0)[1]
+            self._edf.grow(self._marker(GAP, open_gap).duration_s)
+        if gaps and gaps[-1][1] == end_index:
+            open_gap = gaps.pop()
+            growing = self._marker(GAP, open_gap)
+        for gap in gaps:
+            self._edf.annotate(self._marker(GAP, gap))
+        try:
+            self._edf.append(samples.T.tobytes(), growing)
+        except OSError:
+            if earlier:
+                with suppress(OSError):
+                    self._edf.grow(self._marker(GAP, earlier).duration_s)
+            raise
+        self._open_gap = open_gap
+        self.samples_on_disk += n_real
+        self._digital, self._filled = self._digital[self._rate_hz :], self._filled[self._rate_hz :]
+        self._edf.store_waiting(self._edf.n_records)
+
+    def _marker(self, text: str, span: Span) -> Marker:
+        return Marker(span[0] / self._rate_hz, text, (span[1] - span[0]) / self._rate_hz)
