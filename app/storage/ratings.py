@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from .marker import BlockLabel, Marker
 
 
-def rating_text(scale: str, value: float) -> str:
-    return f"rating/{scale}/{value:g}"
+def rating_text(scale: str, value: float, *, of_block: bool) -> str:
+    """An answer about how the participant feels, not about a block, is a "survey"."""
+    return f"{'rating' if of_block else 'survey'}/{scale}/{value:g}"
 
 
 def block_ratings(markers: Iterable[Marker], scale: str) -> dict[Marker, float]:

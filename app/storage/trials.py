@@ -17,14 +17,14 @@ VERSION = 1
 class TrialRow:
     kind: str
     """trial, practice or rating."""
-    block: int
+    block: int = 0
     """Counted from 1. Practice, and a rating that is not about a block, have 0."""
-    task: str
-    level: str
-    stress: str
-    onset_s: float
+    task: str = ""
+    level: str = ""
+    stress: str = ""
+    onset_s: float = 0.0
     """When the stimulus or the question was painted, in the recording's time."""
-    stimulus: str
+    stimulus: str = ""
     """What was shown, or a rating's scale."""
     target: bool | None = None
     response: str = ""

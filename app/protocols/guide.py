@@ -1,0 +1,203 @@
+"""The calibration guide's course, from the wearer's name to a saved profile."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from enum import Enum, auto
+from pathlib import Path
+from random import Random
+
+from ...device.replay import ReplaySource
+from ...device.simulator import SimulatorSource
+from ...models.errors import ModelError
+from ...models.profile import Profile
+from ..engine.engine import Engine
+from ..errors import InputError
+from ..log import log_path
+from ..offline import calibration
+from ..storage.details import Details
+from ..storage.profiles import load_profile, save_profile, wearer_name
+from .contrasts import LETTERS, Contrast, contrast_of
+from .fit import Advice, advise
+from .guide_script import GuideScript
+from .logbook import Logbook
+from .player import Player
+from .scene import Scene, Script, Step
+from .take import Take, displacement_notice
+
+STEADY_S = 3.0
+_SOURCE_NOTICES: dict[type, str] = {
+    SimulatorSource: "This is the simulator. Its wearer follows the blocks, whatever you press.",
+    ReplaySource: "A recording is playing. It cannot follow the blocks, so expect no useful gauge.",
+}
+
+Plan = Callable[[GuideScript], Script[None]]
+
+
+class Stage(Enum):
+    WEARER = auto()
+    FIT = auto()
+    BLOCKS = auto()
+    TESTING = auto()
+    RESULT = auto()
+
+
+def saved_profile(wearer: str) -> Profile | None:
+    """None for a new wearer, or if the profile is damaged."""
+    try:
+        return load_profile(wearer_name(wearer))
+    except InputError:
+        return None
+
+
+class Guide:
+    """Call tick ten times a second. Nothing touches the saved profile before `save`."""
+
+    def __init__(self, engine: Engine, folder: Path) -> None:
+        self.engine = engine
+        self.stage = Stage.WEARER
+        self.wearer = ""
+        self.refreshing = False
+        self.earlier: Profile | None = None
+        self.log = Logbook(engine)
+        self.script = GuideScript(LETTERS, self.log, Random())
+        self.player: Player | None = None
+        self.advice = Advice("", "")
+        self.steady_s = 0.0
+        self.profile: Profile | None = None
+        self.recordings: list[Path] = []
+        """Those that `profile` was fitted from."""
+        self.problem = ""
+        """Why the latest blocks gave no result."""
+        self._folder = folder
+        self._first_plan: Plan = GuideScript.calibration
+        self._plan = self._first_plan
+        self._good_since = 0.0
+        self._take: Take | None = None
+        self._pool = ThreadPoolExecutor(1, "mindgauge-guide")
+        self._fitting: Future[Profile] | None = None
+
+    def notices(self) -> list[str]:
+        """What the user should know before beginning."""
+        source_notice = _SOURCE_NOTICES.get(type(self.engine.source), "")
+        return list(filter(None, (source_notice, displacement_notice(self.engine))))
+
+    def begin(self, wearer: str, contrast: Contrast, *, refresh: bool = False) -> None:
+        self.earlier = saved_profile(wearer)
+        self.wearer = self.earlier.wearer if self.earlier else wearer_name(wearer)
+        if refresh and self.earlier is not None:
+            self.refreshing, self._first_plan = True, GuideScript.refresh
+            contrast = contrast_of(self.earlier.tasks)
+        self.script = GuideScript(contrast, self.log, Random())
+        self._pool.submit(calibration.warm_up)
+        self._check_fit(self._first_plan)
+
+    def go_on(self) -> None:
+        """Leave the fit, without any sensors that would not make contact."""
+        if self.stage is not Stage.FIT or not (self.advice.ready or self.advice.can_go_on):
+            return
+        details = Details(self.wearer, "Refresh" if self.refreshing else "Calibration")
+        try:
+            self._take = Take(self.engine, self._folder, details)
+        except InputError as error:
+            self._show_result(str(error))
+            return
+        self.script.prepare(self.advice.without)
+        self.player = Player(self._play(), self.log)
+        self.stage = Stage.BLOCKS
+
+    def add_blocks(self) -> None:
+        """Or start again, if there are none to add to."""
+        more = self.recordings and not self.refreshing
+        self._check_fit(GuideScript.more_blocks if more else self._first_plan)
+
+    def add_stress_blocks(self) -> None:
+        self._check_fit(GuideScript.stress_blocks)
+
+    def save(self) -> bool:
+        assert self.profile is not None
+        try:
+            save_profile(self.profile, self.wearer)
+        except OSError as error:
+            self.problem = f"Cannot save the profile: {error.strerror}. Mend that and try again."
+            return False
+        return True
+
+    def escape(self) -> bool:
+        """Go back to the result that further blocks were to improve. False if there is none."""
+        if self.profile is None or self.stage not in (Stage.FIT, Stage.BLOCKS):
+            return False
+        self._end_take()
+        self._show_result()
+        return True
+
+    def close(self) -> None:
+        self._end_take()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def tick(self) -> None:
+        if self.stage is Stage.FIT:
+            self._tick_fit()
+        elif self.stage is Stage.BLOCKS:
+            self._tick_blocks()
+        elif self._fitting is not None and self._fitting.done():
+            fitting, self._fitting = self._fitting, None
+            self._take_result(fitting)
+
+    def _check_fit(self, plan: Plan) -> None:
+        self._plan, self.stage = plan, Stage.FIT
+        self._good_since = self.engine.clock()
+        self._tick_fit()
+
+    def _tick_fit(self) -> None:
+        now = self.engine.clock()
+        self.advice = advise(self.engine.snapshot(), self.script.ignored)
+        if not self.advice.ready:
+            self._good_since = now
+        self.steady_s = now - self._good_since
+        if self.steady_s >= STEADY_S:
+            self.go_on()
+
+    def _play(self) -> Script[None]:
+        yield from self._plan(self.script)
+        yield Step(Scene(title="Done"), 0.5)  # lets the last block's samples reach the file
+
+    def _tick_blocks(self) -> None:
+        assert self._take is not None and self.player is not None
+        self.script.observe()
+        if trouble := self._take.trouble:
+            self._end_take()
+            self._show_result(trouble)
+        elif self.player.finished:
+            files = self._end_take()
+            if self.script.kept:
+                self.recordings += files
+                self._fitting = self._pool.submit(self._fit, list(self.recordings))
+                self.stage = Stage.TESTING
+            else:
+                self._show_result("" if self.profile else "No block was completed.")
+
+    def _end_take(self) -> list[Path]:
+        take, self._take, self.player = self._take, None, None
+        self.log.drop_block("stopped")
+        return take.finish() if take else []
+
+    def _fit(self, recordings: list[Path]) -> Profile:
+        """From the files, not from memory, so that `mindgauge calibrate` gives the same."""
+        if self.refreshing and self.earlier is not None:
+            return calibration.refresh(self.earlier, recordings)
+        return calibration.calibrate(recordings, self.wearer)
+
+    def _take_result(self, fitting: Future[Profile]) -> None:
+        problem = ""
+        try:
+            self.profile = fitting.result()
+        except (InputError, ModelError, OSError) as error:
+            problem = str(error)
+        except Exception as error:
+            logging.getLogger(__name__).exception("Calibration failed")
+            problem = f"Calibration failed: {error!r}. The recording is safe. See {log_path()}."
+        self._show_result(problem)
+
+    def _show_result(self, problem: str = "") -> None:
+        self.problem, self.stage = problem, Stage.RESULT

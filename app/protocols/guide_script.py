@@ -1,0 +1,223 @@
+"""What the wearer is taken through: rest, practice and blocks.
+
+Every screen goes on by itself, so the times here add up to a promise: four minutes for a
+calibration and one for a refresh, with the result.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from random import Random
+
+from ...dsp.alpha import USUAL_ALPHA_HZ, alpha_peak
+from ..storage.marker import BlockLabel
+from .blocks import TaskBlock, ask_consent, play_block, play_practice
+from .contrasts import OWN_TASK, REMAINDERS, Contrast, Side
+from .fit import MOST_IGNORED, BlockWatch, listed
+from .logbook import Logbook
+from .orders import drift_free_levels
+from .scene import Scene, Script, Step, choose
+from .tasks import EYES_CLOSED, Modulus, Wait
+
+EYES_CLOSED_S = 16.0
+BLOCKS, BLOCK_S = 8, 18.0
+MORE_BLOCKS = 4
+REFRESH_BLOCKS, REFRESH_BLOCK_S = 4, 12.0
+CUE_S = 2.25
+READING_S = {"low": 7.0, "high": 12.0}
+PRACTICE_LIMIT_S = 5.0
+PRESSURE_LIMIT_S = {"low": 2.0, "high": 3.5}
+# Each of the four pairs comes twice, and a straight drift cancels for workload and for stress.
+STRESS_ORDER = (
+    ("low", "relaxed"), ("high", "stressed"), ("low", "stressed"), ("high", "relaxed"),
+    ("high", "stressed"), ("low", "relaxed"), ("high", "relaxed"), ("low", "stressed"),
+)  # fmt: skip
+SHORTEST_STRETCH_S = 10.0
+
+
+def alpha_sentence(alpha_hz: float | None) -> str:
+    if alpha_hz is None:
+        return f"No alpha peak stands out, so {USUAL_ALPHA_HZ:g} Hz is used."
+    return f"The alpha peak is at {alpha_hz:.1f} Hz."
+
+
+class GuideScript:
+    def __init__(self, contrast: Contrast, log: Logbook, rng: Random) -> None:
+        self.ignored: tuple[str, ...] = ()
+        self.resting = False
+        self.progress = 0.0
+        self.kept = 0
+        self._contrast, self._log, self._rng = contrast, log, rng
+        self._watch: BlockWatch | None = None
+
+    def observe(self) -> None:
+        """Call this often while a script plays."""
+        if self._watch is not None:
+            self._watch.observe(self._log.engine.snapshot(), self._log.engine.clock())
+
+    def prepare(self, without: tuple[str, ...]) -> None:
+        """A new recording has begun."""
+        self.resting, self.progress, self.kept, self._watch = False, 0.0, 0, None
+        self._ignore(without)
+
+    def _ignore(self, sensors: tuple[str, ...]) -> None:
+        self.ignored += sensors
+        if self.ignored:
+            self._log.engine.mark(f"ignore-sensors/{','.join(self.ignored)}")
+
+    def calibration(self) -> Script[None]:
+        self.resting = True
+        yield from self._rest()
+        self.resting = False
+        yield from self._practise(self._contrast)
+        yield from self._blocks(drift_free_levels(BLOCKS), BLOCK_S, least_stretches=3)
+
+    def more_blocks(self) -> Script[None]:
+        levels = drift_free_levels(BLOCKS + MORE_BLOCKS)[BLOCKS:]
+        yield from self._blocks(levels, BLOCK_S, least_stretches=1)
+
+    def refresh(self) -> Script[None]:
+        yield from self._blocks(drift_free_levels(REFRESH_BLOCKS), REFRESH_BLOCK_S, 1)
+
+    def stress_blocks(self) -> Script[None]:
+        if not (yield from ask_consent(self._log)):
+            return
+        yield from self._practise(REMAINDERS)
+        cued = []
+        for level, stress in STRESS_ORDER:
+            side = _side(REMAINDERS, level)
+            assert isinstance(side.task, Modulus)
+            pressured = stress == "stressed"
+            task = replace(side.task, limit_s=PRESSURE_LIMIT_S[level] if pressured else None)
+            text = "Beat the clock. Your score is shown." if pressured else "Take your time."
+            block = TaskBlock(task, level, BLOCK_S, stress, shows_keys=True)
+            cued.append((Scene(title=side.title, text=text), block))
+        yield from self._series(cued)
+
+    def _rest(self) -> Script[None]:
+        block = TaskBlock(EYES_CLOSED, "eyes-closed", EYES_CLOSED_S)
+        kept = yield from self._until_kept(_reading(EYES_CLOSED.instructions, 5.0), block)
+        signal = self._log.engine.recent(EYES_CLOSED_S) if kept else None
+        alpha_hz = signal and alpha_peak(signal.raw_uv.astype(float), signal.rate_hz)
+        yield Step(Scene(title="Open your eyes", text=alpha_sentence(alpha_hz), chime=kept), 3.0)
+
+    def _practise(self, contrast: Contrast) -> Script[None]:
+        for side in filter(None, (contrast.low, contrast.high)):
+            task = side.task
+            if isinstance(task, Modulus):
+                task = replace(task, limit_s=PRACTICE_LIMIT_S)
+            if not isinstance(task, Wait):
+                scene = replace(task.instructions, title=side.title, heading="Practice")
+                yield _reading(scene, READING_S[side.level])
+                yield from play_practice(task, side.practice_trials, self._rng, self._log)
+
+    def _blocks(self, levels: list[str], seconds: float, least_stretches: int) -> Script[None]:
+        if self._contrast.low is None:
+            yield from self._own_task(least_stretches)
+            return
+        sides = [_side(self._contrast, level) for level in levels]
+        yield from self._series(
+            [
+                (
+                    Scene(title=side.title, text=side.task.rule),
+                    TaskBlock(side.task, side.level, seconds, shows_keys=True),
+                )
+                for side in sides
+            ]
+        )
+
+    def _series(self, cued: list[tuple[Scene, TaskBlock]]) -> Script[None]:
+        for done, (cue, block) in enumerate(cued):
+            self.progress = done / len(cued)
+            cue = replace(cue, heading=f"Block {done + 1} of {len(cued)}", countdown=True)
+            yield from self._until_kept(Step(cue, CUE_S), block)
+        self.progress = 1.0
+
+    def _until_kept(self, cue: Step, block: TaskBlock) -> Script[bool]:
+        """False if it was spoiled and the user chose to leave it out."""
+        while True:
+            yield cue
+            watch = self._start_watch()
+            steps = play_block(block, self._rng, self._log)
+            step = next(steps)
+            while not (watch.fault or self._log.was_interrupted):
+                outcome = yield step
+                try:
+                    step = steps.send(outcome)
+                except StopIteration:
+                    break
+            if not (fault := self._close_block()):
+                return True
+            if block.task is EYES_CLOSED:
+                yield Step(Scene(title="Open your eyes", chime=True), 1.0)
+            keys = [("enter", "Do it again"), ("s", "Skip it")]
+            if 0 < len(watch.lost_sensors) <= MOST_IGNORED - len(self.ignored):
+                keys.insert(1, ("w", f"Again without {listed(watch.lost_sensors)}"))
+            key = yield from choose("That block was spoiled", fault, *keys)
+            if key == "s":
+                return False
+            if key == "w":
+                self._ignore(watch.lost_sensors)
+
+    def _own_task(self, least: int) -> Script[None]:
+        """E and H each end the running stretch and start the next."""
+        log = self._log
+        kept: Counter[str] = Counter()
+        advice = (
+            f"Mark at least {least} easy and {least} hard stretches of about 20 seconds, "
+            "taking turns."
+        )
+        text = advice
+        while True:
+            enough = min(kept["low"], kept["high"]) >= least
+            keys = [("e", "Easy starts"), ("h", "Hard starts")]
+            keys += [("space", "End this stretch")] if log.is_open else []
+            keys += [("enter", "Finish")] if enough and not log.is_open else []
+            title = "Mark the wearer's work"
+            if log.is_open:
+                word = "Easy" if log.label.level == "low" else "Hard"
+                title = f"{word} work: {log.block_s:.0f} s"
+            heading = f"{kept['low']} easy and {kept['high']} hard so far"
+            scene = Scene(title=title, text=text, heading=heading, keys=tuple(keys))
+            outcome = yield Step(scene, 1.0 if log.is_open else None, {key: "" for key, _ in keys})
+            if outcome.key == "enter":
+                return
+            if outcome.key and log.is_open:
+                short = log.block_s < SHORTEST_STRETCH_S
+                fault = self._close_block("It was under 10 seconds long." if short else "")
+                kept[log.label.level] += not fault
+                text = f"That stretch was left out. {fault}" if fault else advice
+                self.progress = sum(min(count, least) for count in kept.values()) / (2 * least)
+            if outcome.key in ("e", "h"):
+                self._start_watch()
+                log.open_block(BlockLabel(OWN_TASK, "low" if outcome.key == "e" else "high"))
+
+    def _start_watch(self) -> BlockWatch:
+        engine = self._log.engine
+        self._watch = BlockWatch(engine.snapshot(), engine.clock(), self.ignored)
+        return self._watch
+
+    def _close_block(self, fault: str = "") -> str:
+        """Keep the open block, or say why not."""
+        assert self._watch is not None
+        self.observe()
+        fault = fault or self._watch.fault
+        if self._log.was_interrupted:
+            fault = fault or "It was interrupted."
+        self._watch = None
+        if fault:
+            self._log.drop_block("spoiled")
+        else:
+            self._log.keep_block()
+            self.kept += 1
+        return fault
+
+
+def _side(contrast: Contrast, level: str) -> Side:
+    side = contrast.low if level == "low" else contrast.high
+    assert side is not None
+    return side
+
+
+def _reading(scene: Scene, seconds: float) -> Step:
+    scene = replace(scene, keys=(("space", "Start now"),), countdown=True)
+    return Step(scene, seconds, {"space": ""})

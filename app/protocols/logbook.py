@@ -1,0 +1,127 @@
+"""Turns what a script does into block markers, rating markers and rows of the trial table."""
+
+from collections import Counter
+from dataclasses import replace
+
+from ...device.simulator import SimulatorSource
+from ..engine.engine import Engine
+from ..storage.marker import BlockLabel
+from ..storage.ratings import rating_text
+from ..storage.trials import TrialRow, append_trials
+from .scene import Outcome
+
+_SIMULATED_WORKLOAD = {"eyes-closed": 0.0, "rest": 0.0, "low": 0.1, "mid": 0.5, "high": 0.9}
+_NO_BLOCK = BlockLabel("", "")
+
+
+class Logbook:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.blocks_begun = 0
+        self.label = _NO_BLOCK
+        """The open block, or the closed one that is being rated."""
+        self.is_open = False
+        self.answers: Counter[tuple[BlockLabel, bool]] = Counter()
+        """The trials of kept blocks, by label and by whether they were right."""
+        self._open_answers: Counter[tuple[BlockLabel, bool]] = Counter()
+        self._stretches: list[tuple[float, float]] = []
+        self._since: float | None = None
+        self._unwritten: list[TrialRow] = []
+        self._wearer_before: tuple[float, float, bool] | None = None
+
+    def open_block(self, label: BlockLabel) -> None:
+        self.blocks_begun += 1
+        self.label, self.is_open = label, True
+        self._stretches, self._open_answers = [], Counter()
+
+    def shown(self, at: float) -> None:
+        """A scene has been painted. A block's time runs from its first."""
+        if self.is_open and self._since is None:
+            if not self._stretches:
+                # The block marker needs its length, so this is all that a crash leaves.
+                self.engine.mark(f"begin/{self._flat_label}", at)
+            self._since = at
+            self._lead_simulated_wearer()
+
+    def interrupt(self, at: float) -> None:
+        """What follows is not work, until the next scene is painted."""
+        if self._since is not None:
+            self._stretches.append((self._since, max(at, self._since)))
+            self._since = None
+            self._lead_simulated_wearer()
+
+    @property
+    def block_s(self) -> float:
+        """The time worked in the block that `label` names."""
+        open_s = 0.0 if self._since is None else self.engine.clock() - self._since
+        return open_s + sum(end - start for start, end in self._stretches)
+
+    @property
+    def was_interrupted(self) -> bool:
+        return bool(self._stretches)
+
+    def keep_block(self) -> None:
+        self.interrupt(self.engine.clock())
+        for start, end in self._stretches:
+            self.engine.mark(self.label.text, start, end - start)
+        self.answers += self._open_answers
+        self.is_open = False
+
+    def drop_block(self, why: str) -> None:
+        if self.is_open:
+            self.interrupt(self.engine.clock())
+            self.engine.mark(f"{why}/{self._flat_label}")
+            self.is_open = False
+
+    def leave_block(self, stress: str | None) -> None:
+        """Ratings from here on are about the participant, not about the last block."""
+        self.label, self._stretches = replace(_NO_BLOCK, stress=stress), []
+
+    def add_trial(self, row: TrialRow, shown: Outcome) -> None:
+        """The row's block and times are filled in here."""
+        if self.is_open:
+            self._open_answers[self.label, bool(row.correct)] += 1
+        self._add(replace(row, late_s=shown.late_s), shown.painted_at, self.is_open)
+
+    def add_rating(self, scale: str, value: float, asked_at: float, answered_at: float) -> None:
+        of_block = bool(self.label.task)
+        self.engine.mark(rating_text(scale, value, of_block=of_block), answered_at)
+        row = TrialRow("rating", stress=self.label.stress or "", stimulus=scale, rating=value)
+        self._add(replace(row, response_time_s=answered_at - asked_at), asked_at, of_block)
+
+    def _add(self, row: TrialRow, at: float, of_block: bool) -> None:
+        recording = self.engine.recording
+        if recording is None or recording.start_s is None:
+            return
+        if of_block:
+            task, level, stress = self.label.task, self.label.level, self.label.stress or ""
+            row = replace(row, block=self.blocks_begun, task=task, level=level, stress=stress)
+        self._unwritten.append(replace(row, onset_s=self.engine.time_of(at) - recording.start_s))
+        try:
+            append_trials(recording.path, self._unwritten)
+        except OSError as error:  # they go with the next row, to wherever the recording has moved
+            self.engine.notices.tell_once(
+                f"The trial table cannot be written: {error.strerror}. The markers hold its facts."
+            )
+        else:
+            self._unwritten = []
+
+    @property
+    def _flat_label(self) -> str:
+        """Without slashes, so that selecting "high" in MNE finds only the block markers."""
+        return "-".join(self.label.text.split("/")[1:])
+
+    def _lead_simulated_wearer(self) -> None:
+        """The simulator's wearer does each block, so that everything can be tried with no headset."""
+        source = self.engine.source
+        if not isinstance(source, SimulatorSource):
+            return
+        wearer, label = source.wearer, self.label
+        if self._wearer_before is not None:
+            wearer.workload, wearer.stress, wearer.eyes_closed = self._wearer_before
+            self._wearer_before = None
+        else:
+            self._wearer_before = wearer.workload, wearer.stress, wearer.eyes_closed
+            wearer.workload = _SIMULATED_WORKLOAD[label.level]
+            wearer.stress = float(label.stress == "stressed")
+            wearer.eyes_closed = label.level == "eyes-closed"

@@ -1,0 +1,188 @@
+"""Reads a study's TOML file."""
+
+import math
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ...resources import FOLDER
+from ..errors import InputError
+from ..storage.tables import read_text
+from . import orders, tasks
+from .blocks import TaskBlock
+from .generators import target_count
+from .scales import SCALE_NAMES
+from .study import Group, Part, Practice, Ratings, Study, Text, Work
+from .study_table import StudyTable
+
+VERSION = 1
+LARGEST_BYTES = 1_000_000
+MOST_PARTS = 10_000
+MOST_TRIALS = 10_000
+DEEPEST_GROUP = 20
+LARGEST_SEED = 2**31 - 1
+LEVELS = ("rest", "low", "mid", "high")
+
+
+def shipped_studies() -> dict[str, Path]:
+    """Each one's title and file."""
+    return {load_study(path).title: path for path in sorted((FOLDER / "studies").glob("*.toml"))}
+
+
+def load_study(path: Path) -> Study:
+    top = StudyTable(path.name, "", _read_toml(path))
+    if (version := top.whole("version", 1, 1000)) > VERSION:
+        top.refuse("version", f"is {version}, which needs a newer Mindgauge. Update to run it.")
+    tables = top.tables("step")
+    kinds = {name: table.choice("type", _KINDS) for name, table in tables.items()}
+    steps: dict[str, Part | Group] = {
+        name: _work(table, *_BLOCKS[kinds[name]](table))
+        for name, table in tables.items()
+        if kinds[name] in _BLOCKS
+    }
+    for name, table in tables.items():
+        if kinds[name] in _OTHERS:
+            steps[name] = _OTHERS[kinds[name]](table, {**dict.fromkeys(tables), **steps})
+        table.refuse_unread()
+    seed = top.whole("seed", 0, LARGEST_SEED, None)
+    study = Study(top.text("title"), _group(top, steps), steps, seed)
+    top.refuse_unread()
+    _check_size(study, top, tables)
+    return study
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > LARGEST_BYTES:
+            raise InputError(f"{path.name} is over 1 MB, so it is not a study file. Pick another.")
+        text = re.sub(r"\r\n?", "\n", read_text(path))
+        return tomllib.loads(text)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Pick another file.") from None
+    except RecursionError:
+        raise InputError(f"{path.name} nests too deeply to be a study file.") from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        lines = text.split("\n")[int(place[1]) - 1 :] if place else text.rstrip().split("\n")[-1:]
+        raise InputError(
+            f"{path.name} is not valid TOML at `{lines[0].strip()[:60]}`: {error}.\n"
+            'Text needs straight "quotes", decimals need a point, and a key may appear only once.'
+        ) from None
+
+
+# The steps that are blocks. Each reader returns the task, its level and its length in seconds.
+
+
+def _n_back(table: StudyTable) -> tuple[tasks.Task, str, float]:
+    n = table.whole("n", 0, 100)
+    task = _with_options(table, tasks.NBack(n), "letter_s", "gap_s")
+    trials = table.whole("trials", n + 1, MOST_TRIALS)
+    if target_count(trials, task.targets) > trials - n:
+        table.refuse("targets", f"is too high: the first {n} of {trials} trials cannot be targets.")
+    return task, table.choice("level", LEVELS), trials * task.trial_s
+
+
+def _addition(table: StudyTable) -> tuple[tasks.Task, str, float]:
+    task = tasks.Addition(table.whole("digits", 1, 6))
+    task = _with_options(table, task, "sum_s", "hold_s", "answer_s", "gap_s")
+    return task, table.choice("level", LEVELS), table.whole("trials", 1, MOST_TRIALS) * task.trial_s
+
+
+def _modulus(table: StudyTable) -> tuple[tasks.Task, str, float]:
+    task = _with_options(table, tasks.Modulus(table.wholes("divisors", 2, 99)), "limit_s")
+    return task, table.choice("level", LEVELS), table.seconds("seconds")
+
+
+def _elsewhere(table: StudyTable) -> tuple[tasks.Task, str, float]:
+    task = tasks.elsewhere(" ".join(table.text("name", "task").replace("/", "-").split()))
+    return task, table.choice("level", LEVELS), table.seconds("seconds", math.inf)
+
+
+def _with_options(table: StudyTable, task: Any, *times: str) -> Any:
+    options = {key: table.seconds(key, getattr(task, key)) for key in times}
+    return replace(task, targets=table.number("targets", 0, 1, task.targets), **options)
+
+
+def _work(table: StudyTable, task: tasks.Task, level: str, seconds: float) -> Work:
+    shows_score = not isinstance(task, tasks.Wait) and table.flag("show_score")
+    return Work(
+        TaskBlock(task, level, seconds, shows_score=shows_score),
+        table.text("instructions", ""),
+        table.seconds("instructions_s", None),
+        table.names("ratings", SCALE_NAMES, ()),
+        table.seconds("break_s", None),
+    )
+
+
+_BLOCKS: dict[str, Callable[[StudyTable], tuple[tasks.Task, str, float]]] = {
+    "n-back": _n_back,
+    "addition": _addition,
+    "modulus": _modulus,
+    "fixation": lambda table: (tasks.FIXATION, "rest", table.seconds("seconds")),
+    "eyes-closed": lambda table: (tasks.EYES_CLOSED, "eyes-closed", table.seconds("seconds")),
+    "elsewhere": _elsewhere,
+}
+
+# The other steps, which may name any step of the file.
+
+Steps = Mapping[str, Part | Group | None]
+
+
+def _text(table: StudyTable, _: Steps) -> Text:
+    return Text(table.text("title"), table.text("text", ""), table.seconds("seconds", None))
+
+
+def _practice(table: StudyTable, steps: Steps) -> Practice:
+    chosen = []
+    for name in table.names("of", steps):
+        step = steps[name]
+        if not isinstance(step, Work) or isinstance(step.block.task, tasks.Wait):
+            table.refuse("of", f'names "{name}", which has no trials to practise.')
+        chosen.append(step.block.task)
+    return Practice(tuple(chosen), table.whole("trials", 1, MOST_TRIALS))
+
+
+def _group(table: StudyTable, steps: Steps) -> Group:
+    group = Group(
+        table.names("run", steps),
+        table.choice("order", ("fixed", "counterbalanced", "shuffled"), "fixed"),
+        table.whole("repeat", 1, 1000, 1),
+        table.choice("stress", ("relaxed", "stressed"), None),
+    )
+    if group.order == "shuffled" and not orders.can_alternate(group.run):
+        table.refuse("run", "has one step so often that a shuffle must run it twice in a row.")
+    return group
+
+
+_OTHERS: dict[str, Callable[[StudyTable, Steps], Part | Group]] = {
+    "text": _text,
+    "ratings": lambda table, _: Ratings(table.names("ratings", SCALE_NAMES)),
+    "practice": _practice,
+    "group": _group,
+}
+_KINDS = (*_BLOCKS, *_OTHERS)
+
+
+def _check_size(study: Study, top: StudyTable, tables: dict[str, StudyTable]) -> None:
+    inside: list[str] = []
+
+    @cache
+    def count(name: str) -> int:
+        group = study.steps[name]
+        if not isinstance(group, Group):
+            return 1
+        if name in inside:
+            tables[inside[-1]].refuse("run", f'names "{name}", which it is itself a part of.')
+        if len(inside) == DEEPEST_GROUP:
+            tables[name].refuse("run", f"lies more than {DEEPEST_GROUP} groups deep.")
+        inside.append(name)
+        parts = group.repeat * sum(map(count, group.run))
+        inside.pop()
+        return parts
+
+    if study.run.repeat * sum(map(count, study.run.run)) > MOST_PARTS:
+        top.refuse("run", f"unfolds into more than {MOST_PARTS} parts. Lower a repeat.")

@@ -1,0 +1,73 @@
+"""One participant's run through a study, with its recording."""
+
+import re
+import secrets
+from pathlib import Path
+
+from ..engine.engine import Engine
+from ..storage.details import Details
+from .logbook import Logbook
+from .player import Player
+from .study import Study, StudyScript, Work
+from .study_file import LARGEST_SEED
+from .take import Take
+
+
+def number_in(participant: str) -> int:
+    """The counterbalancing number that a code such as "P07" suggests."""
+    digits = re.findall(r"[0-9]{1,4}", participant)
+    return max(1, int(digits[-1])) if digits else 1
+
+
+class StudySession:
+    def __init__(
+        self, engine: Engine, study: Study, folder: Path, participant: str, number: int
+    ) -> None:
+        seed = secrets.randbelow(LARGEST_SEED) if study.seed is None else study.seed
+        self._engine = engine
+        self._take: Take | None = Take(engine, folder, Details(participant, study.title))
+        self._log = Logbook(engine)
+        self._script = StudyScript(study, number, seed, self._log)
+        self.player = Player(self._script.play(), self._log)
+        self.files: list[Path] = []
+
+    @property
+    def over(self) -> bool:
+        return self._take is None
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by timed length."""
+        lengths_s = [item.seconds + 1 for item in self._script.items] or [1]
+        place = self._script.position
+        done_s = sum(lengths_s[:place]) + min(self._log.block_s, lengths_s[place])
+        return done_s / sum(lengths_s)
+
+    @property
+    def activity(self) -> str:
+        """What the participant is doing, for the experimenter."""
+        blocks = sum(isinstance(item.part, Work) for item in self._script.items)
+        if self._log.is_open:
+            what = ", ".join(self._log.label.text.split("/")[1:])
+            return f"Block {self._log.blocks_begun} of {blocks}: {what}"
+        scene = self.player.scene
+        return f"{self._log.blocks_begun} of {blocks} blocks done: {scene.heading or scene.title}"
+
+    def tick(self) -> None:
+        if self._take is not None and self.player.finished:
+            self._end("The study is complete.")
+        elif self._take is not None and (trouble := self._take.trouble):
+            self.stop(trouble)
+
+    def stop(self, why: str = "") -> None:
+        if self._take is not None:
+            self._log.drop_block("stopped")
+            self._engine.mark("study/stopped")
+            self._end(f"The study stopped early. {why}".strip())
+
+    def _end(self, message: str) -> None:
+        assert self._take is not None
+        take, self._take = self._take, None
+        self.files = take.finish()
+        saved = f" Saved {', '.join(map(str, self.files))}." if self.files else ""
+        self._engine.notices.tell(message + saved)

@@ -1,0 +1,1 @@
+"""The calibration guide and the list of wearers."""

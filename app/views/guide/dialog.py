@@ -1,0 +1,205 @@
+"""The calibration guide's window, which only shows what protocols.guide decides."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QKeyEvent
+from PyQt6.QtWidgets import QDialog, QProgressBar, QPushButton, QStackedLayout, QWidget
+
+from ...engine.engine import Engine
+from ...errors import InputError
+from ...protocols.fit import listed
+from ...protocols.guide import Guide, Stage
+from ...protocols.verdict import is_worse
+from ..study.screen import ParticipantScreen
+from ..widgets import STRETCH, Card, column, plain_label, row, set_tone
+from .fit_page import FitPage
+from .result_page import ResultPage
+from .wearer_page import WearerPage
+
+_STEPS = ("Wearer", "Fit", "Rest", "Blocks", "Result")
+_STEP_OF = {Stage.WEARER: 0, Stage.FIT: 1, Stage.BLOCKS: 3, Stage.TESTING: 4, Stage.RESULT: 4}
+
+Offer = tuple[str, Callable[[], None]]
+
+
+class CalibrationGuide(QDialog):
+    profile_saved = pyqtSignal(str)
+
+    def __init__(
+        self, engine: Engine, folder: Path, wearer: str | None, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.guide = Guide(engine, folder)
+        self.participant_screen = ParticipantScreen()
+        self._wearer_page = WearerPage(wearer or "", self.guide.notices())
+        self._fit_page, self._result_page = FitPage(), ResultPage()
+        self._stage: Stage | None = None
+        self._offers: list[Offer] = []
+
+        self._pages = QStackedLayout()
+        for page in (self._wearer_page, self._fit_page, self.participant_screen, self._result_page):
+            self._pages.addWidget(page)
+        card, inside = Card("Calibration"), column(self._pages)
+        inside.setContentsMargins(4, 4, 4, 4)
+        card.setLayout(inside)
+        self._steps = [plain_label(role="strong") for _ in _STEPS]
+        self._progress = QProgressBar()
+        self._progress.setFixedWidth(180)
+        self._progress.setAccessibleName("Blocks done")
+        self._leave = _button(self.reject)
+        self._buttons = [_button(partial(self._take_offer, index)) for index in range(3)]
+        top = row(*self._steps, STRETCH, self._progress, spacing=28)
+        top.setContentsMargins(6, 0, 6, 0)
+        layout = column(top, card, row(self._leave, STRETCH, *self._buttons[::-1]), spacing=14)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(18, 16, 18, 16)
+        self.setLayout(layout)
+        self.setWindowTitle("Calibrate")
+        self.resize(880, 620)
+        self.setMinimumSize(800, 560)
+
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start(100)
+        self._wearer_page.name.editTextChanged.connect(self.tick)
+        self.tick()
+
+    def tick(self) -> None:
+        guide = self.guide
+        guide.tick()
+        if guide.stage is Stage.FIT:
+            self._fit_page.show_fit(guide)
+        self._show_offers()
+        self._show_steps()
+        if guide.stage is not self._stage:
+            self._stage = guide.stage
+            self._turn_page()
+        self.participant_screen.play(guide.player)
+
+    def reject(self) -> None:
+        if self.guide.escape():
+            self.tick()
+        else:
+            super().reject()
+
+    def done(self, result: int) -> None:
+        self._timer.stop()
+        self.participant_screen.play(None)
+        self.guide.close()
+        super().done(result)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.done(QDialog.DialogCode.Rejected)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event is None or event.isAutoRepeat():  # a held Enter must not run through the pages
+            return
+        if event.key() == Qt.Key.Key_P and self.guide.player is not None:
+            self._toggle_pause()
+        else:
+            super().keyPressEvent(event)
+
+    def _turn_page(self) -> None:
+        pages: dict[Stage | None, QWidget] = {
+            Stage.WEARER: self._wearer_page,
+            Stage.FIT: self._fit_page,
+            Stage.BLOCKS: self.participant_screen,
+        }
+        page = pages.get(self._stage, self._result_page)
+        self._pages.setCurrentWidget(page)
+        page.setFocus()
+        if self._stage is Stage.TESTING:
+            self._result_page.show_waiting()
+        elif self._stage is Stage.RESULT:
+            self._result_page.show_result(self.guide)
+
+    def _show_steps(self) -> None:
+        guide = self.guide
+        playing = guide.stage is Stage.BLOCKS
+        current = _STEP_OF[guide.stage] - (playing and guide.script.resting)
+        for index, (label, name) in enumerate(zip(self._steps, _STEPS, strict=True)):
+            label.setText(f"{'✓' if index < current else index + 1}  {name}")
+            label.setEnabled(index <= current)
+            label.setVisible(not (guide.refreshing and name == "Rest"))
+            set_tone(label, "good" if index < current else "")
+        self._progress.setVisible(playing)
+        self._progress.setValue(round(100 * guide.script.progress))
+
+    def _show_offers(self) -> None:
+        """The first offer is the one that Enter takes."""
+        guide = self.guide
+        self._offers = self._current_offers()
+        for index, button in enumerate(self._buttons):
+            button.setVisible(index < len(self._offers))
+            if index < len(self._offers):
+                button.setText(self._offers[index][0])
+        self._buttons[0].setDefault(guide.stage is not Stage.BLOCKS)
+        leave = {Stage.WEARER: "Cancel", Stage.RESULT: "Close without saving"}
+        self._leave.setText(f"{leave.get(guide.stage, 'Stop')} (Esc)")
+
+    def _current_offers(self) -> list[Offer]:
+        guide = self.guide
+        if guide.stage is Stage.WEARER:
+            offers: list[Offer] = [("&Calibrate, 4 minutes", partial(self._begin, False))]
+            earlier = self._wearer_page.earlier
+            if earlier is not None and earlier.verdict != "unusable":
+                offers.insert(0, ("&Refresh, 1 minute", partial(self._begin, True)))
+            return offers
+        if guide.stage is Stage.FIT and guide.advice.can_go_on:
+            without = guide.advice.without
+            return [
+                (f"Go on without {listed(without)}" if without else "Go on as it is", guide.go_on)
+            ]
+        if guide.player is not None:
+            return [("Resume (P)" if guide.player.paused else "Pause (P)", self._toggle_pause)]
+        return self._result_offers() if guide.stage is Stage.RESULT else []
+
+    def _result_offers(self) -> list[Offer]:
+        guide, profile = self.guide, self.guide.profile
+        if profile is None:
+            return [("&Try again", guide.add_blocks)]
+        more: Offer = ("&More blocks", guide.add_blocks)
+        worse = is_worse(profile, guide.earlier)
+        if worse or profile.verdict not in ("good", "fair"):
+            return [more, ("&Replace the saved profile" if worse else "Sa&ve anyway", self._save)]
+        offers: list[Offer] = [("Sa&ve and use", self._save)]
+        if profile.verdict != "good":
+            offers.append(more)
+        if not guide.refreshing and not profile.has_stress:
+            offers.append(("Add &stress blocks, 4 minutes", guide.add_stress_blocks))
+        return offers
+
+    def _take_offer(self, index: int) -> None:
+        self._offers[index][1]()
+        if self._timer.isActive():
+            self.tick()
+
+    def _begin(self, refresh: bool) -> None:
+        page = self._wearer_page
+        try:
+            self.guide.begin(page.name.currentText(), page.contrast, refresh=refresh)
+        except InputError as error:
+            page.refuse(str(error))
+
+    def _toggle_pause(self) -> None:
+        if (player := self.guide.player) is not None:
+            (player.resume if player.paused else player.pause)()
+            self.participant_screen.setFocus()
+            self.participant_screen.tick()
+
+    def _save(self) -> None:
+        if self.guide.save():
+            self.profile_saved.emit(self.guide.wearer)
+            self.accept()
+        else:
+            self._result_page.show_result(self.guide)
+
+
+def _button(action: Callable[[], None]) -> QPushButton:
+    button = QPushButton()
+    button.setAutoDefault(False)
+    button.clicked.connect(lambda: action())
+    return button

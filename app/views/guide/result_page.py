@@ -1,0 +1,106 @@
+"""The guide's last page: how well the gauge tested, and what it reads."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QLabel, QLayout, QScrollArea, QWidget
+
+from ....dsp.alpha import USUAL_ALPHA_HZ
+from ....models.profile import Profile
+from ...protocols import verdict
+from ...protocols.guide import Guide
+from ..scalp_map import ScalpMap
+from ..widgets import STRETCH, column, plain_label, row, set_tone
+
+_TONES = {"good": "good", "fair": "warning", "unverified": "warning", "unusable": "danger"}
+
+
+class ResultPage(QScrollArea):
+    """It scrolls only when a profile has very many notes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setStyleSheet("QScrollArea, QScrollArea > * > .QWidget { background: transparent; }")
+
+    def show_waiting(self) -> None:
+        self._fill(_message("Testing the gauge…", "It is tried on blocks that it has not seen."))
+
+    def show_result(self, guide: Guide) -> None:
+        if (profile := guide.profile) is None:
+            kept = " The saved profile is unchanged." if guide.earlier else ""
+            self._fill(_message("There is no result", guide.problem + kept))
+            return
+        headline, trust = verdict.WORDS[profile.verdict]
+        badge = _toned(profile.verdict.upper(), _TONES[profile.verdict], "heading")
+        scores = verdict.task_scores(guide.log.answers)
+        cautions = [*filter(None, [guide.problem]), *verdict.cautions(profile, scores)]
+        if guide.earlier is not None and verdict.is_worse(profile, guide.earlier):
+            cautions.append(f"The saved profile tested better: {verdict.summary(guide.earlier)}.")
+        notes = filter(None, (verdict.stress_sentence(profile), *profile.notes))
+        words = column(
+            _figures(profile, scores),
+            *(_toned(f"⚠  {caution}", "warning") for caution in cautions),
+            plain_label("\n".join(notes), "muted", wrap=True),
+            STRETCH,
+            spacing=14,
+        )
+        body = row(words, _scalp(profile), spacing=24)
+        body.setStretch(0, 1)
+        files = plain_label(f"Recorded as {', '.join(p.name for p in guide.recordings)}", "small")
+        files.setWordWrap(True)
+        top = column(
+            badge, plain_label(headline, "title"), plain_label(trust, wrap=True), spacing=6
+        )
+        layout = column(top, body, files, spacing=22)
+        layout.setStretch(1, 1)
+        self._fill(layout)
+
+    def _fill(self, layout: QLayout) -> None:
+        page = QWidget()
+        layout.setContentsMargins(32, 26, 32, 16)
+        page.setLayout(layout)
+        self.setWidget(page)
+
+
+def _message(title: str, text: str) -> QLayout:
+    labels = plain_label(title, "title"), plain_label(text, "muted", wrap=True)
+    for label in labels:
+        label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return column(STRETCH, *labels, STRETCH, spacing=12)
+
+
+def _toned(text: str, tone: str, role: str = "") -> QLabel:
+    label = plain_label(text, role, wrap=True)
+    set_tone(label, tone)
+    return label
+
+
+def _figures(profile: Profile, scores: dict[str, float]) -> QLayout:
+    accuracy, alpha_hz = profile.held_out_accuracy, profile.alpha_hz
+    figures = [
+        ("HELD-OUT ACCURACY", "–" if accuracy is None else f"{accuracy:.0%}", "guessing gives 50%"),
+        ("ALPHA PEAK", "None", f"{USUAL_ALPHA_HZ:g} Hz is used")
+        if alpha_hz is None
+        else ("ALPHA PEAK", f"{alpha_hz:.1f} Hz", "with eyes closed"),
+    ]
+    if scores:
+        shares = " · ".join(f"{share:.0%}" for share in scores.values())
+        sides = " · ".join("easy" if level == "low" else "hard" for level in scores)
+        figures.insert(1, ("TASK SCORE", shares, sides))
+    tiles = [
+        column(*map(plain_label, figure, ("heading", "title", "small")), spacing=2)
+        for figure in figures
+    ]
+    return row(*tiles, STRETCH, spacing=30)
+
+
+def _scalp(profile: Profile) -> QLayout:
+    scalp = ScalpMap()
+    scalp.setFixedSize(240, 260)
+    scalp.show_values(profile.sensor_importance, "")
+    heading = plain_label("WHAT THE GAUGE USES", "heading")
+    caption = plain_label("Brighter sensors count more.", "small")
+    for label in (heading, caption):
+        label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return column(heading, scalp, caption, STRETCH, spacing=4)

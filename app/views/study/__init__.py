@@ -1,0 +1,1 @@
+"""The participant's screen, and the experimenter's controls for a study."""

@@ -1,0 +1,184 @@
+"""The experimenter's strip in the main window, which owns the participant's window."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QEvent, QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeyEvent, QScreen, QWindow
+from PyQt6.QtWidgets import QFrame, QProgressBar, QPushButton, QWidget
+
+from ...engine.engine import Engine
+from ...errors import InputError
+from ...protocols.blocks import TASK_DONE
+from ...protocols.study_file import load_study
+from ...protocols.study_session import StudySession
+from ...protocols.take import displacement_notice
+from ..widgets import ShortLabel, ask, plain_label, row
+from .keys import key_name
+from .participant_dialog import ParticipantDialog
+from .scene_painter import WHITE_ON_BLACK
+from .screen import ParticipantScreen
+
+_RESPONSE_KEYS = ("h", "f", "left", "right")
+_KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+
+
+class StudyRunner(QFrame):
+    finished = pyqtSignal()
+
+    def __init__(
+        self, engine: Engine, study_path: Path, folder: Path, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.session: StudySession | None = None
+        self._engine, self._study_path, self._folder = engine, study_path, folder
+        self._monitor: QWindow | None = None
+        self._stepped_out = False
+        self.participant_screen = ParticipantScreen(WHITE_ON_BLACK)
+        self.participant_screen.setWindowTitle("Mindgauge study")
+        self.participant_screen.installEventFilter(self)
+        self.participant_screen.scene_changed.connect(self._place_window)
+        self.destroyed.connect(self.participant_screen.deleteLater)
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.tick)
+
+        self._title, self._activity = plain_label(role="strong"), ShortLabel("muted")
+        self._title.setMaximumWidth(360)
+        self._progress = QProgressBar()
+        self._progress.setRange(0, 1000)
+        self._progress.setFixedWidth(160)
+        self._progress.setAccessibleName("Progress of the study")
+        self.done_button = QPushButton("Task is &done")
+        self.done_button.clicked.connect(self._end_outside_task)
+        self.pause_button = QPushButton("&Pause")
+        self.pause_button.clicked.connect(self._toggle_pause)
+        stop_button = QPushButton("St&op")
+        stop_button.clicked.connect(self._confirm_stop)
+        buttons = row(self.done_button, self.pause_button, stop_button)
+        layout = row(self._title, self._activity, self._progress, buttons, spacing=16)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(14, 6, 8, 6)
+        self.setLayout(layout)
+        self.setProperty("role", "banner")
+        self.setAccessibleName("Study")
+
+    def begin(self) -> bool:
+        """Ask for the participant and start. False if the study did not start."""
+        try:
+            study = load_study(self._study_path)
+            notice = displacement_notice(self._engine)
+            dialog = ParticipantDialog(study, notice, self._other_screen() is not None, self)
+            accepted = dialog.exec()
+            code, number = dialog.code.text().strip(), dialog.number.value()
+            dialog.deleteLater()
+            if not accepted:
+                return False
+            self.session = StudySession(self._engine, study, self._folder, code, number)
+        except InputError as error:
+            self._engine.notices.tell(str(error), is_error=True)
+            return False
+        self._title.setText(f"{study.title} · {code}")
+        window = self.window()
+        self._monitor = window.windowHandle() if window else None
+        if self._monitor is not None:
+            self._monitor.installEventFilter(self)
+        self.participant_screen.play(self.session.player)
+        self._timer.start(200)
+        self.tick()
+        return True
+
+    def stop(self) -> None:
+        if self.session is not None:
+            self.session.stop()
+            self.tick()
+
+    def tick(self) -> None:
+        if (session := self.session) is None or not self._timer.isActive():
+            return
+        session.tick()
+        if session.over:
+            self._timer.stop()
+            if self._monitor is not None:
+                self._monitor.removeEventFilter(self)
+            self.participant_screen.play(None)
+            self.participant_screen.close()
+            self.finished.emit()
+            return
+        paused = session.player.paused
+        self._activity.setText(session.activity)
+        self._progress.setValue(round(1000 * session.progress))
+        self.pause_button.setText("&Resume" if paused else "&Pause")
+        self.done_button.setVisible(session.player.takes(TASK_DONE))
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event is None or self.session is None or self.session.over:
+            return False
+        key = key_name(event) if isinstance(event, QKeyEvent) else ""
+        if watched is self.participant_screen:
+            escaped = key == "esc" and event.type() is QEvent.Type.KeyPress
+            if escaped or event.type() is QEvent.Type.Close:
+                event.ignore()
+                self._step_out()
+                return True
+        elif isinstance(event, QKeyEvent) and event.type() in _KEY_EVENTS:
+            return self._pass_to_participant(event, key)
+        return False
+
+    def _pass_to_participant(self, event: QKeyEvent, key: str) -> bool:
+        """A click on the monitor takes the keyboard with it, but must not cost any answers."""
+        assert self.session is not None
+        player = self.session.player
+        if player.paused or player.scene.away or not (key in _RESPONSE_KEYS or player.takes(key)):
+            return False
+        if event.type() is QEvent.Type.KeyPress:
+            self.participant_screen.keyPressEvent(event)
+        event.accept()
+        return True
+
+    def _other_screen(self) -> QScreen | None:
+        return next((s for s in QGuiApplication.screens() if s is not self.screen()), None)
+
+    def _place_window(self) -> None:
+        window = self.participant_screen
+        scene = window.scene
+        window.setCursor(
+            Qt.CursorShape.BlankCursor if scene.stimulus else Qt.CursorShape.ArrowCursor
+        )
+        if self._stepped_out or scene.away:
+            window.hide()
+        elif not window.isVisible():
+            if screen := self._other_screen() or self.screen():
+                window.setScreen(screen)
+                window.setGeometry(screen.geometry())
+            window.showFullScreen()
+            window.activateWindow()
+
+    def _step_out(self) -> None:
+        assert self.session is not None
+        self._stepped_out = self._other_screen() is None
+        self.session.player.pause()
+        self.participant_screen.tick()
+        self._place_window()
+        if window := self.window():
+            window.activateWindow()
+        self.pause_button.setFocus()
+        self.tick()
+
+    def _toggle_pause(self) -> None:
+        assert self.session is not None
+        player = self.session.player
+        if player.paused:
+            self._stepped_out = False
+            self._place_window()
+            self.participant_screen.activateWindow()
+            player.resume()
+        else:
+            player.pause()
+        self.participant_screen.tick()
+        self.tick()
+
+    def _end_outside_task(self) -> None:
+        self.participant_screen.press(TASK_DONE)
+
+    def _confirm_stop(self) -> None:
+        if ask(self, "Stop the study? What has been recorded is kept.", "Stop the study"):
+            self.stop()
