@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from .clock import Clock
-from .identify import find_key
+from .identify import REPORTS_TO_JUDGE, find_key
 from .layouts import REPORT_BYTES
 from .source import DeviceError
 
@@ -16,9 +16,9 @@ USB_IDS = ((0x1234, 0xED02), (0x21A1, 0x0001))
 _CHARGING_PRODUCT = "EPOC+"
 _DATA_INTERFACE, _DATA_USAGE = 1, 2
 _WAIT_MS = 100
-_SEARCH_WAIT_MS = 10
+_SHORT_WAIT_MS = 10
 _BATCH_S = 0.007
-"""Each batch costs the whole program as much as a large one, so wait this long for a second."""
+"""A small block costs the program as much as a large one, so reports this close go together."""
 _LARGEST_BATCH = 1024
 
 
@@ -32,6 +32,7 @@ class Dongle:
 
 
 def load_hidapi() -> ModuleType:
+    """Call it on the main thread."""
     # On Linux, `hid` goes through libusb, which cannot even read the serial without permission.
     name = "hidraw" if sys.platform == "linux" else "hid"
     remedy = "Run `pip uninstall hid`, then `pip install --force-reinstall hidapi`."
@@ -41,6 +42,9 @@ def load_hidapi() -> ModuleType:
         raise DeviceError(f"The USB library did not load: {error}.\n{remedy}") from error
     if not hasattr(hidapi, "device"):
         raise DeviceError(f"Another package named `{name}` hides the USB library.\n{remedy}")
+    # On macOS, hidapi ties itself to the first thread that uses it, and crashes once that thread
+    # has ended. Reader threads come and go, so the first use is here, on the main thread.
+    hidapi.enumerate(*USB_IDS[0])
     return hidapi
 
 
@@ -74,8 +78,8 @@ class Batch:
     arrivals_s: list[float]
     until_s: float
     """Nothing else arrived before this time."""
-    is_last: bool = False
-    """The dongle has been pulled out."""
+    failure: str = ""
+    """Why no more can be read. Mostly, the dongle has been pulled out."""
 
 
 class OpenDongle:
@@ -97,7 +101,7 @@ class OpenDongle:
                 self._handles.append(handle)
         if not self._handles:
             raise OSError(cause)
-        self._heard = [Batch([], [], 0.0) for _ in self._handles]
+        self._heard = [Batch([], [], clock()) for _ in self._handles]
 
     def read(self) -> Batch:
         """All that is waiting, or the next few reports, or nothing after a tenth of a second."""
@@ -115,29 +119,33 @@ class OpenDongle:
         try:
             while len(batch.reports) < _LARGEST_BATCH:
                 report = handle.read(REPORT_BYTES, wait_ms)
-                if len(report) != REPORT_BYTES:
+                if not report:
                     break
-                batch.reports.append(bytes(report))
+                batch.reports.append(bytes(report).ljust(REPORT_BYTES, b"\0"))
                 batch.arrivals_s.append(self._clock())
                 is_young = batch.arrivals_s[-1] - batch.arrivals_s[0] < _BATCH_S
-                wait_ms = _SEARCH_WAIT_MS if is_young else 0
-        except OSError:
-            batch.is_last = True
+                wait_ms = _SHORT_WAIT_MS if is_young else 0
+        except OSError as error:
+            batch.failure = str(error) or "read error"
         return batch
 
     def _search(self) -> Batch:
         """Listen to every interface, until one sends what a key decodes. Then keep that one."""
         until_s = self._clock()
-        for handle, heard in zip(self._handles, self._heard, strict=True):
-            batch = self._read(handle, _SEARCH_WAIT_MS)
-            if batch.is_last:
+        for position, handle in enumerate(self._handles):
+            batch = self._read(handle, _SHORT_WAIT_MS)
+            if batch.failure:
                 return batch
+            heard = self._heard[position]
             heard.reports += batch.reports
             heard.arrivals_s += batch.arrivals_s
             if batch.reports and find_key(b"".join(heard.reports), self.serial):
                 self._handles.remove(handle)
                 self.close()
                 self._handles = [handle]
+                return heard
+            if len(heard.reports) >= REPORTS_TO_JUDGE:
+                self._heard[position] = Batch([], [], until_s)
                 return heard
         return Batch([], [], until_s)
 

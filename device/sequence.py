@@ -45,7 +45,7 @@ class Sequencer:
             run = self._without_repeats(run)
             if not len(run):
                 continue
-            if len(run) >= _SURE_RUN or (self._is_flowing and self._step_to(run) == 1):
+            if len(run) >= _SURE_RUN or self._continues(run):
                 kept.append(self._accept(run))
             elif following is None:
                 self._doubtful = run
@@ -56,7 +56,7 @@ class Sequencer:
     def finish(self) -> Packets:
         """The stream has stopped: the packets still in doubt, if they look like its own."""
         run, self._doubtful = self._doubtful, NO_PACKETS
-        is_sound = len(run) and self._is_flowing and self._alike(run[0], self._recent[-1])
+        is_sound = len(run) and self._is_flowing and self._belongs(run)
         kept = self._accept(run) if is_sound else NO_PACKETS
         self._is_flowing = False
         return kept
@@ -83,16 +83,24 @@ class Sequencer:
             return run[self._cycle - step + 1 :]
         return run
 
+    def _continues(self, run: Packets) -> bool:
+        return self._is_flowing and self._step_to(run) == 1 and self._belongs(run)
+
     def _leads_to(self, run: Packets, following: Packets) -> bool:
         """Whether a short run belongs between the stream so far and what follows it."""
         step = self._step_to(run)
         onward = self._step(run["counter"][-1], following["counter"][0])
         if step is None or not self._is_flowing:
             return onward <= _LARGEST_FIRST_STEP and self._alike(run[-1], following[0])
-        # A garbled report can follow a sound one, and says nothing about it.
-        if not self._alike(run[-1], following[0]):
-            return self._alike(run[0], self._recent[-1])
-        return step + len(run) - 1 + onward <= self._cycle
+        is_between = step + len(run) - 1 + onward <= self._cycle
+        return is_between and self._belongs(run)
+
+    def _belongs(self, run: Packets) -> bool:
+        """Whether a run looks like the stream. If that is itself wild, anything does."""
+        recent = self._recent
+        if self._alike(run[-1], recent[-1]):
+            return True
+        return len(recent) > 2 and not any(self._alike(recent[i], recent[i + 1]) for i in (0, -2))
 
     def _alike(self, one: np.void, other: np.void) -> bool:
         """Bytes that did not decrypt scatter over the whole range, which samples never do."""

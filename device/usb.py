@@ -4,7 +4,6 @@ import sys
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from threading import Event
-from types import ModuleType
 
 import numpy as np
 
@@ -19,10 +18,14 @@ _LOOK_EVERY_S = 0.25
 _SWITCH_INTERVAL_S = 0.0005
 
 
+def dongle_present() -> bool:
+    return any(not dongle.is_cable for dongle in find_dongles(load_hidapi()))
+
+
 class HeadsetSource:
     """Once it has streamed, it yields filled blocks while the link is down, so that time goes on.
 
-    `on_reports` gets the raw reports as they come, decodable or not.
+    Make it on the main thread. `on_reports` gets the raw reports as they come, decodable or not.
     """
 
     name = "Headset"
@@ -37,49 +40,51 @@ class HeadsetSource:
         self.serial = serial
         """The dongle in use, or last in use."""
         self._wanted = serial
+        self._hidapi = load_hidapi()
         self._clock = clock
         self._on_reports = on_reports
         self._bystanders: set[str] = set()
 
     def stream(self, stop: Event) -> Generator[Block | LinkStatus, None, None]:
-        hidapi = load_hidapi()
         receiver = Receiver()
         while not stop.is_set():
-            dongle = self._open(hidapi)
-            if isinstance(dongle, LinkStatus):
-                yield from receiver.absent(dongle, self._clock())
+            picked = self._pick(find_dongles(self._hidapi))
+            if isinstance(picked, LinkStatus):
+                yield from receiver.absent(picked, self._clock())
             else:
-                receiver.connect(dongle.serial, self._clock())
-                with closing(dongle), _quick_turns():
-                    yield from self._listen(dongle, receiver, stop)
+                self.serial = picked.serial
+                refusal = yield from self._listen(picked, receiver, stop)
+                found = find_dongles(self._hidapi)
                 # Dongles that were there beside ours are someone else's: never switch to them.
-                self._bystanders = {other.serial for other in find_dongles(hidapi)}
-                self._bystanders.discard(dongle.serial)
+                self._bystanders = {other.serial for other in found} - {picked.serial}
+                if refusal and picked in found:
+                    yield from receiver.absent(status.no_permission(refusal), self._clock())
             stop.wait(_LOOK_EVERY_S)
 
     def _listen(
-        self, dongle: OpenDongle, receiver: Receiver, stop: Event
-    ) -> Iterator[Block | LinkStatus]:
-        while not stop.is_set():
-            batch = dongle.read()
-            reports = b"".join(batch.reports)
-            if self._on_reports and reports:
-                self._on_reports(reports)
-            yield from receiver.receive(reports, np.array(batch.arrivals_s), batch.until_s)
-            if batch.is_last:
-                break
-        yield from receiver.interrupt()
-
-    def _open(self, hidapi: ModuleType) -> OpenDongle | LinkStatus:
-        dongle = self._pick(find_dongles(hidapi))
-        if isinstance(dongle, LinkStatus):
-            return dongle
-        self.serial = dongle.serial
+        self, picked: Dongle, receiver: Receiver, stop: Event
+    ) -> Generator[Block | LinkStatus, None, str]:
+        """Stream until the dongle goes. Returns the cause if it could not be read at all."""
         try:
-            return OpenDongle(hidapi, dongle, self._clock)
+            dongle = OpenDongle(self._hidapi, picked, self._clock)
         except OSError as error:
-            is_there = dongle in find_dongles(hidapi)
-            return status.no_permission(str(error)) if is_there else status.no_dongle()
+            return str(error)
+        receiver.connect(picked.serial, self._clock())
+        with closing(dongle), _quick_turns():
+            batch = dongle.read()
+            # Windows opens a dongle that another program holds, and fails only on reading.
+            if batch.failure and not batch.reports:
+                return batch.failure
+            while True:
+                reports = b"".join(batch.reports)
+                if self._on_reports and reports:
+                    self._on_reports(reports)
+                yield from receiver.receive(reports, np.array(batch.arrivals_s), batch.until_s)
+                if batch.failure or stop.is_set():
+                    break
+                batch = dongle.read()
+        yield from receiver.interrupt()
+        return ""
 
     def _pick(self, found: list[Dongle]) -> Dongle | LinkStatus:
         dongles = {dongle.serial: dongle for dongle in found if not dongle.is_cable}
