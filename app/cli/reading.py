@@ -1,12 +1,15 @@
-"""The options of every command that opens recordings."""
+"""What the commands that open recordings share."""
 
 import argparse
+import math
+from collections.abc import Iterable
 from pathlib import Path
 
+from ...device.block import Block
 from ..storage.reading import ReadOptions, open_recording
-from ..storage.recording import Recording
+from ..storage.recording import BLOCK_S, Recording
 from .options import positive
-from .output import printable, tell
+from .output import printable, progress, tell
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +32,15 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
 
 def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:
     recording = open_recording(path, read_options(args))
-    for warning in recording.warnings:
-        tell(printable(f"mindgauge: warning: {path.name}: {warning}"))
+    warn(path, recording.warnings)
     return recording
+
+
+def warn(path: Path, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(printable(f"mindgauge: warning: {path.name}: {warning}"))
+
+
+def blocks_with_progress(recording: Recording, label: str) -> Iterable[Block]:
+    total = math.ceil(recording.duration_s / BLOCK_S)
+    return progress(recording.blocks(), total, label)

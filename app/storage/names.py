@@ -4,6 +4,7 @@ import errno
 import itertools
 import os
 import re
+import shutil
 import unicodedata
 import uuid
 from collections.abc import Iterator
@@ -51,21 +52,35 @@ def refuse_existing(path: Path) -> None:
         raise FileExistsError(errno.EEXIST, "Already there, and is never overwritten", str(path))
 
 
+def set_aside(path: Path) -> None:
+    """Move a side file that has outlived its recording out of a new recording's way."""
+    if path.is_file():
+        path.replace(path.with_name(f"{path.name}.old"))
+
+
+@contextmanager
+def draft_folder(beside: Path) -> Iterator[Path]:
+    """A hidden folder for files that are not whole yet, which goes with whatever is left in it."""
+    beside.parent.mkdir(parents=True, exist_ok=True)
+    folder = draft_path(beside)
+    try:
+        folder.mkdir()
+        yield folder
+    except OSError as error:
+        if str(error.filename or folder).startswith(str(folder)):
+            error.filename = str(beside)
+        raise
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 @contextmanager
 def new_file(path: Path) -> Iterator[Path]:
     """Give a draft to write, which takes the path's name only if all goes well."""
     refuse_existing(path)
-    draft = draft_path(path)
-    try:
-        yield draft
-        publish(draft, path)
-    except OSError as error:
-        if error.filename == str(draft):
-            error.filename = str(path)
-        raise
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+    with draft_folder(path) as folder:
+        yield folder / path.name
+        publish(folder / path.name, path)
 
 
 def publish(draft: Path, path: Path) -> None:

@@ -15,6 +15,7 @@ from .marker import Marker
 
 GAP = "BAD_gap"
 PADDING = "BAD_padding"
+BLOCK_S = 30
 
 Span = tuple[int, int]
 """Sample indexes: the first, and the one after the last."""
@@ -63,7 +64,7 @@ class Recording:
             filled[max(firsts[gap] - start, 0) : ends[gap] - start] = True
         return replace(self.fetch(start, stop), info=self.info, filled=filled)
 
-    def blocks(self, seconds: float = 30) -> Iterator[Block]:
+    def blocks(self, seconds: float = BLOCK_S) -> Iterator[Block]:
         step = max(round(seconds * self.info.rate_hz), 1)
         for start in range(0, self.n_samples, step):
             yield self.read(start, start + step)

@@ -49,8 +49,7 @@ class StatusWriter:
         self._rows: dict[int, dict[str, object]] = {}
         about = (FORMAT_VERSION, *map(safe_cell, astuple(details)))
         first = self._cells(0, dict(zip(_ABOUT, about, strict=True)))
-        # A status file without its recording describes nothing, so one left behind is replaced.
-        self._file = path.open("w", encoding="utf-8", errors="replace", newline="")
+        self._file = path.open("x", encoding="utf-8", errors="replace", newline="")
         try:
             self._file.write(csv_text([_COLUMNS, first]))
             self._file.flush()
@@ -63,6 +62,8 @@ class StatusWriter:
         first_row = first_index * ROWS_PER_S // self._rate_hz + 1
         last_row = (first_index + len(block)) * ROWS_PER_S // self._rate_hz
         self.flush(first_row - ROWS_PER_S)  # a row waits a second for the gauge's reading
+        if block.contact is None and block.motion is None and block.battery_percent is None:
+            return
         for row in range(first_row, last_row + 1):
             at = math.ceil(row * self._rate_hz / ROWS_PER_S) - 1 - first_index
             cells = self._rows.setdefault(row, {})

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -110,7 +111,8 @@ def number(cell: str) -> float:
 
 def safe_cell(text: str) -> str:
     """Users' text, with an apostrophe before whatever a spreadsheet would run as a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+    is_formula = text.startswith(_FORMULA_STARTS) and not re.fullmatch(r"[+-][\d.]+", text)
+    return f"'{text}" if is_formula else text
 
 
 def plain_cell(cell: str) -> str:

@@ -14,8 +14,9 @@ from .details import Details
 from .edf.annotations import escape
 from .edf.appender import EdfAppender
 from .edf.identity import new_header
+from .edits import edits_path
 from .marker import Marker
-from .names import refuse_existing
+from .names import set_aside
 from .recording import GAP, PADDING, Span, spans_where
 from .scale import scales_for
 from .status import StatusWriter, status_path
@@ -50,10 +51,10 @@ class RecordingWriter:
         self._open_gap: Span | None = None
         self._last_onset_s = 0.0
         self._closed = False
-        refuse_existing(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
         self._edf = EdfAppender(path, new_header(info, details, start or datetime.now()))
         try:
+            set_aside(status_path(path))
+            set_aside(edits_path(path))
             self._status = StatusWriter(status_path(path), info, details)
         except OSError:
             self._edf.close()

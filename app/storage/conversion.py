@@ -1,0 +1,83 @@
+"""Copies a recording to EDF+ or CSV, a block at a time."""
+
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ...device.block import Block
+from ...device.montage import CHANNELS
+from ..errors import InputError
+from .edf.header import UNKNOWN_START
+from .edits import edits_path, encode_markers
+from .names import draft_folder, publish, refuse_existing, set_aside
+from .recording import Recording
+from .scale import scales_for
+from .status import status_path
+from .writer import RecordingWriter
+
+
+def convert(recording: Recording, path: Path, blocks: Iterable[Block] | None = None) -> list[str]:
+    """Write a new file with its side file, or else nothing at all. Returns any warnings.
+
+    `blocks` are the recording's own, for a caller that counts them as they pass.
+    """
+    if (suffix := path.suffix.lower()) not in _FORMATS:
+        raise InputError(
+            f"Cannot tell which format {path.name} is to have. End it in .edf or .csv."
+        )
+    write, side_path = _FORMATS[suffix]
+    refuse_existing(path)
+    with draft_folder(path) as folder:
+        draft = folder / path.name
+        warnings = write(recording, draft, recording.blocks() if blocks is None else blocks)
+        publish(draft, path)
+        for stale in {side_path(path), edits_path(path)}:
+            set_aside(stale)
+        if side_path(draft).exists():
+            side_path(draft).rename(side_path(path))
+    return warnings
+
+
+def write_edf(recording: Recording, path: Path, blocks: Iterable[Block]) -> list[str]:
+    start = recording.start or UNKNOWN_START
+    writer = RecordingWriter(path, recording.info, recording.details, start)
+    try:
+        for block in blocks:
+            writer.write(block)
+        # Given last, markers share the room of all records, so a burst does not widen the file.
+        warnings = [writer.mark(marker) for marker in recording.markers]
+        writer.close()
+    finally:
+        writer.abandon()
+    if writer.clipped_values:
+        warnings.append(
+            f"{writer.clipped_values} values far outside the signal's range were clipped."
+        )
+    return list(dict.fromkeys(filter(None, warnings)))
+
+
+def _write_csv(recording: Recording, path: Path, blocks: Iterable[Block]) -> list[str]:
+    finest_uv = min(abs(scale.step) for scale in scales_for(recording.info))
+    decimals = max(4, 1 - math.floor(math.log10(finest_uv)))
+    names, formats = ["time_s", *CHANNELS], ["%.8f", *[f"%.{decimals}f"] * len(CHANNELS)]
+    if recording.info.simulated:
+        names, formats = [*names, "simulated"], [*formats, "1"]
+    row = ",".join(formats) + "\n"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(names) + "\n")
+        for block in blocks:
+            times_s = np.arange(block.first_index, block.end_index) / block.info.rate_hz
+            values = np.column_stack([times_s, block.samples_uv])
+            file.write(row * len(block) % tuple(values.ravel().tolist()))
+    if recording.markers or recording.gaps:
+        edits_path(path).write_bytes(encode_markers(recording.markers, recording.gaps))
+    return []
+
+
+_Write = Callable[[Recording, Path, Iterable[Block]], list[str]]
+_FORMATS: dict[str, tuple[_Write, Callable[[Path], Path]]] = {
+    ".edf": (write_edf, status_path),
+    ".csv": (_write_csv, edits_path),
+}
