@@ -52,3 +52,11 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"Skipped where every test must run: {call.excinfo.value}"
     return report
+
+
+@pytest.fixture
+def fed_engine():
+    from support.fed import FedEngine
+
+    with FedEngine() as engine:
+        yield engine

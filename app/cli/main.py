@@ -27,6 +27,7 @@ COMMANDS = {
     "calibrate": "fit a wearer's profile from recordings",
     "wearers": "list, rename, export, import or delete profiles",
     "evaluate": "score a method on labelled recordings",
+    "desktop": "add Mindgauge to the Linux desktop's programs",
 }
 BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 EXAMPLES = """\

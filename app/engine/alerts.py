@@ -8,7 +8,7 @@ from .estimate import Estimate
 from .snapshot import Alert
 
 CONTACT_S = 3.0
-BATTERY_HYSTERESIS = 5.0
+BATTERY_HYSTERESIS = 10.0  # the EPOC reports in steps of up to 8 points down there
 FORGET_AFTER_S = 10.0
 CONTACT_STATES = ("no-contact", "not-eeg", "flat", "railed")
 

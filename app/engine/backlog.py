@@ -17,6 +17,7 @@ class Backlog(Generic[T]):
         self._items: deque[T] = deque()
         self._seconds = 0.0
         self._closed = False
+        self._done = True
         self._changed = Condition()
 
     def put(self, item: T, seconds: float = 0.0) -> bool:
@@ -26,6 +27,7 @@ class Backlog(Generic[T]):
                 return False
             self._items.append(item)
             self._seconds += seconds
+            self._done = False
             self._changed.notify_all()
             return True
 
@@ -36,9 +38,16 @@ class Backlog(Generic[T]):
                 lambda: self._closed or self._seconds < seconds, timeout_s
             )
 
+    def wait_until_done(self, timeout_s: float) -> bool:
+        """Until the consumer has dealt with everything, and has come back for more."""
+        with self._changed:
+            return self._changed.wait_for(lambda: self._closed or self._done, timeout_s)
+
     def take(self, timeout_s: float | None = None) -> list[T] | None:
         """All that waits, which is nothing on a time-out. None once closed and empty."""
         with self._changed:
+            self._done = not self._items
+            self._changed.notify_all()
             self._changed.wait_for(lambda: self._items or self._closed, timeout_s)
             if self._closed and not self._items:
                 return None

@@ -153,7 +153,9 @@ class Engine:
             return _withheld(estimate, link.state.value, link.message, link.remedy)
         if finished:
             return _withheld(estimate, "ended", "The signal has ended.", self._failure)
-        if self.source.live and age_s > STALE_S and estimate.workload is not None:
+        # A paused replay keeps its reading, which belongs to the moment shown.
+        behind = self.source.live or self._worker.busy_s() > STALE_S
+        if behind and age_s > STALE_S and estimate.workload is not None:
             return _withheld(estimate, "stale", "No fresh reading.", "The computer may be busy.")
         return estimate
 
@@ -243,6 +245,10 @@ class Engine:
         if self._seconds_left is not None:
             block = block.cut(0, max(1, round(self._seconds_left * rate_hz)))
             self._seconds_left -= len(block) / rate_hz
+        # A file can wait, and in step with the analysis its readings are recorded in order.
+        while not (self.source.live or self._stop.is_set()):
+            if self._worker.backlog.wait_until_done(0.1):
+                break
         self._sample_clock.observe(block)
         self._lost_samples += int(np.count_nonzero(block.filled))
         if (recorder := self._recorder) is not None:

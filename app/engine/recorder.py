@@ -1,6 +1,5 @@
 """The thread that writes a recording, so that a slow or failed disk holds up nothing else."""
 
-import errno
 import logging
 import os
 import time
@@ -21,7 +20,7 @@ from .places import check_place, next_part, space_warning, spare_place
 from .recording_part import RecordingPart
 from .snapshot import RecordingStatus
 
-TICK_S = 0.2
+TICK_S = 0.05
 SYNC_EVERY_S = 3.0
 HELD_S = 3600.0
 """How much signal waits in memory for a stalled or failed disk."""
@@ -102,9 +101,6 @@ class Recorder:
             self._on_failure(self._failure)
 
     def _write(self) -> None:
-        if self._part is not None and not self._path.exists():
-            # On Linux and macOS, writes to a deleted file go on succeeding.
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         while self._unwritten and (part := self._part_for_next_entry()):
             entry = self._unwritten.popleft()
             self._unsynced.append(entry)

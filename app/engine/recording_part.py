@@ -1,11 +1,13 @@
 """One file of a recording. A seek, another headset or a failed disk starts the next."""
 
+import os
 import shutil
 import sys
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import BinaryIO
 
 from ...device.block import Block
 from ..storage.details import Details
@@ -23,8 +25,8 @@ class RecordingPart:
         self._first_index = first.first_index
         self.start_s = first.first_index / first.info.rate_hz
         self._writer = RecordingWriter(path, first.info, details, start)
-        # A deleted file stays readable through an open handle. Windows refuses to delete it.
-        self._handle = None if sys.platform == "win32" else path.open("rb")
+        self._handle: BinaryIO | None = None
+        self._hold()
 
     @property
     def index_on_disk(self) -> int:
@@ -33,6 +35,7 @@ class RecordingPart:
     def write(self, block: Block) -> None:
         self._writer.write(block)
         self.latest = block
+        self._hold()
 
     def mark(self, marker: Marker) -> str | None:
         """Returns a warning if a limit was hit. What began before the file is cut to fit."""
@@ -68,6 +71,17 @@ class RecordingPart:
                     target.unlink()
             return False
         return True
+
+    def _hold(self) -> None:
+        """A deleted file stays readable through an open handle. Windows refuses to delete it."""
+        if sys.platform == "win32":
+            return
+        with suppress(OSError):  # the writer reports a file that is gone
+            held = self._handle and os.fstat(self._handle.fileno())
+            if not (held and os.path.samestat(held, self.path.stat())):  # the writer may replace it
+                handle = self.path.open("rb")
+                self.release()
+                self._handle = handle
 
     def release(self) -> None:
         if self._handle is not None:

@@ -42,6 +42,7 @@ class Worker:
         self._pipeline: Pipeline | None = None
         self._pipeline_profile = profile
         self._retry_index = 0
+        self._busy_since: float | None = None
 
     @property
     def t(self) -> float:
@@ -55,15 +56,22 @@ class Worker:
             return None, 0.0
         return reading[0], self._clock() - reading[2]
 
+    def busy_s(self) -> float:
+        """How long the present block has taken so far."""
+        since = self._busy_since
+        return 0.0 if since is None else self._clock() - since
+
     def run(self) -> None:
         # BLAS's own threads spin between calls, and our matrices are too small to gain from them.
         with threadpool_limits(1):
             while (items := self.backlog.take()) is not None:
                 for item in joined(items):
+                    self._busy_since = self._clock()
                     try:
                         self._handle(item)
                     except Exception as error:
                         self._notices.survived("The display's filter", error)
+                self._busy_since = None
         self._drop_pipeline()
 
     def _handle(self, item: Block | LinkStatus) -> None:
@@ -89,7 +97,6 @@ class Worker:
         self.signal = SignalBuffer(block.info.rate_hz)
         self._reading, self._retry_index = None, 0
         self._alerts.restart()
-        self._drop_pipeline()
 
     def _analyse(self, block: Block) -> list[Estimate]:
         if (profile := self.profile) is not self._pipeline_profile:

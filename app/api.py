@@ -1,0 +1,131 @@
+"""The Python API. What `__all__` lists keeps working in later releases; nothing else is promised."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..device.clock import now
+from ..device.montage import CHANNELS
+from ..device.source import DeviceError, LinkState, LinkStatus
+from ..models.errors import ModelError
+from .engine.connections import Connections
+from .engine.engine import Engine
+from .engine.estimate import Estimate
+from .engine.feed import Feed
+from .engine.snapshot import Notice
+from .engine.sources import open_source
+from .errors import InputError
+from .storage.inbox import post
+from .storage.marker import Marker
+from .storage.profiles import load_profile
+from .storage.reading import ReadOptions, open_recording
+
+__all__ = [
+    "CHANNELS",
+    "DeviceError",
+    "Eeg",
+    "Estimate",
+    "InputError",
+    "Marker",
+    "ModelError",
+    "Monitor",
+    "read_eeg",
+    "send_marker",
+]
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Eeg:
+    rate_hz: int
+    samples_uv: NDArray[np.float64]
+    """(n, 14) in the order of CHANNELS."""
+    filled: NDArray[np.bool_]
+    """(n,) True where the sample was lost or damaged."""
+    markers: tuple[Marker, ...]
+
+
+def read_eeg(path: PathLike, *, serial: str | None = None, rate_hz: int | None = None) -> Eeg:
+    """Read a whole recording in any known format. Damage and assumptions come as warnings."""
+    file = open_recording(Path(path), ReadOptions(serial=serial, rate_hz=rate_hz))
+    for warning in file.warnings:
+        warnings.warn(warning, stacklevel=2)
+    block = file.read(0, file.n_samples)
+    return Eeg(file.info.rate_hz, block.samples_uv, block.filled, tuple(file.markers))
+
+
+def send_marker(text: str, *, last_s: float = 0.0) -> bool:
+    """Mark this moment, or the last so many seconds, in the running window or `monitor`.
+
+    It does not wait for an answer. False if no Mindgauge is running.
+    """
+    return bool(post(text, now() - last_s, last_s))
+
+
+class Monitor:
+    """`mindgauge monitor` inside your program. Enter it with `with`, and iterate for estimates.
+
+    Acquisition and recording run on their own threads, whether or not you iterate.
+    """
+
+    def __init__(
+        self,
+        source: PathLike = "headset",
+        *,
+        profile: PathLike | None = None,
+        record: PathLike | None = None,
+        seconds: float | None = None,
+        speed: float | None = 1.0,
+        serial: str | None = None,
+    ) -> None:
+        opened, file = open_source(os.fspath(source), ReadOptions(serial=serial), speed=speed)
+        wearer = None if profile is None else load_profile(os.fspath(profile))
+        self._engine = Engine(opened, profile=wearer, seconds=seconds)
+        if file is not None:
+            self._engine.set_source_markers(file.markers)
+            _warn(map(Notice, file.warnings))
+        self._feed = Feed(self._engine)
+        self._record = record
+        self._open = ExitStack()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as opening:
+            opening.callback(self._engine.stop)
+            opening.callback(self._feed.close)
+            opening.enter_context(Connections(self._engine))
+            if self._record is not None:
+                self._engine.start_recording(Path(self._record))
+            self._engine.start()
+            self._open = opening.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+        _warn(self._engine.take_notices())
+
+    def __iter__(self) -> Iterator[Estimate]:
+        for events in self._feed.batches():
+            _warn(events)
+            yield from (event for event in events if isinstance(event, Estimate))
+        if failure := self._engine.snapshot().failure:
+            raise DeviceError(failure)
+
+    def mark(self, text: str, *, last_s: float = 0.0) -> None:
+        """Mark this moment, or the last so many seconds."""
+        self._engine.mark(text, self._engine.clock() - last_s, last_s)
+
+
+def _warn(events: Iterable[object]) -> None:
+    for event in events:
+        if isinstance(event, Notice):
+            warnings.warn(event.text, stacklevel=3)
+        elif isinstance(event, LinkStatus) and event.state is not LinkState.STREAMING:
+            warnings.warn(f"{event.message} {event.remedy}", stacklevel=3)

@@ -1,0 +1,148 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from mindgauge.app.api import read_eeg
+from mindgauge.app.cli.main import COMMANDS, main
+from mindgauge.app.storage.marker import Marker
+from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.device.block import Block
+from support.fed import COUNTS, INFO
+
+MINDGAUGE = [sys.executable, "-m", "mindgauge.app"]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+def monitor(capsys, *arguments):
+    status = main(["monitor", *map(str, arguments), "--speed", "max", "--json"])
+    out, err = capsys.readouterr()
+    return status, [json.loads(line) for line in out.splitlines()], err
+
+
+@pytest.fixture
+def edf(tmp_path):
+    writer = RecordingWriter(tmp_path / "in.edf", INFO)
+    writer.mark(Marker(1.5, "go"))
+    writer.mark(Marker(6, "block/2-back/high", 8))
+    writer.write(Block(INFO, 0, COUNTS[:2600] / 1.95, np.zeros(2600, bool)))
+    writer.close()
+    return tmp_path / "in.edf"
+
+
+def test_a_line_for_each_quarter_second_with_the_promised_keys(capsys):
+    status, lines, _ = monitor(capsys, "simulator", "--seconds", 10)
+    assert status == 0
+    assert [line["t"] for line in lines] == list(np.arange(4, 10.01, 0.25))
+    assert set(lines[0]) >= {"t", "workload", "level", "stress", "state", "message", "degraded"}
+    for line in lines:
+        assert (line["state"], line["simulated"], line["calibrated"]) == ("ok", True, False)
+        assert line["level"] == ("high" if line["workload"] >= 50 else "low")
+
+
+def test_recording_a_replay_copies_its_samples_and_markers(capsys, edf, tmp_path):
+    _, first, _ = monitor(capsys, edf, "--record", tmp_path / "out.edf")
+    original, copy = read_eeg(edf), read_eeg(tmp_path / "out.edf")
+    np.testing.assert_array_equal(copy.samples_uv, original.samples_uv)
+    assert copy.markers == original.markers
+    assert monitor(capsys, tmp_path / "out.edf")[1] == first
+
+
+def test_the_status_file_has_each_reading_once_and_in_order(capsys, tmp_path):
+    _, lines, _ = monitor(capsys, "simulator", "--seconds", 200, "--record", tmp_path / "a.edf")
+    with (tmp_path / "a.status.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [float(row["time_s"]) for row in rows] == list(np.arange(0, 200.01, 0.25))
+    assert [float(row["workload"]) for row in rows[16:]] == [line["workload"] for line in lines]
+
+
+def test_alerts_go_to_standard_error(capsys, edf):
+    _, _, err = monitor(capsys, edf, "--alert-high", 0, "--alert-seconds", 5)
+    assert err.count("ALERT at 0:00:09.00: Workload has stayed high for 5 s") == 1
+
+
+def test_a_recording_is_never_overwritten(capsys, edf):
+    before = edf.read_bytes()
+    status, lines, err = monitor(capsys, "simulator", "--seconds", 5, "--record", edf)
+    assert (status, lines, edf.read_bytes()) == (1, [], before)
+    assert "never overwritten" in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--speed", "0"], ["--speed", "nan"], ["--seconds", "-1"], ["--udp", "70000"], ["--what"]],
+)
+def test_a_bad_argument_gets_two_lines(capsys, arguments):
+    with pytest.raises(SystemExit, match="2"):
+        main(["monitor", "simulator", *arguments])
+    assert len(capsys.readouterr().err.splitlines()) == 2
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help_with_examples(capsys, command):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert f"examples:\n  mindgauge {command}" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be without a display")
+def test_with_no_display_and_no_qt_open_runs_in_the_terminal():
+    script = (
+        "import sys; sys.modules['PyQt6'] = None\n"
+        "from mindgauge.app import api\n"
+        "from mindgauge.app.cli.main import main\n"
+        "sys.exit(main(['open', 'simulator', '--seconds', '5', '--speed', 'max']))"
+    )
+    environment = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and "QT_" not in k}
+    result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.decode().count("uncalibrated (simulated)") == 5
+
+
+def start_recording(path, **options):
+    command = [*MINDGAUGE, "monitor", "simulator", "--speed", "8", "--json", "--record", path]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_ends_the_file_with_every_sample(tmp_path, name):
+    process = start_recording(tmp_path / "a.edf")
+    first = process.stdout.readline()
+    process.send_signal(getattr(signal, name))
+    out, err = process.communicate(timeout=60)
+    assert process.returncode == 0 and b"Traceback" not in err
+    last = json.loads([first, *out.splitlines()][-1])
+    assert len(read_eeg(tmp_path / "a.edf").samples_uv) >= last["t"] * 128
+
+
+@posix_only
+def test_a_reader_that_leaves_ends_the_file_properly(tmp_path):
+    with start_recording(tmp_path / "a.edf") as process:
+        process.stdout.readline()
+        process.stdout.close()
+        err = process.stderr.read()
+    assert b"Recorded" in err and b"Traceback" not in err
+    assert len(read_eeg(tmp_path / "a.edf").samples_uv) >= 4 * 128
+
+
+@posix_only
+def test_when_the_disk_fills_the_terminal_goes_on_elsewhere(tmp_path, home):
+    import resource
+
+    command = [*MINDGAUGE, "monitor", "simulator", "--speed", "max", "--seconds", "40"]
+    result = subprocess.run(
+        [*command, "--record", tmp_path / "a.edf"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (130_000, 130_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 1 and "Cannot write" in result.stderr
+    assert result.stdout.splitlines()[-1].startswith("0:00:40.00")
+    parts = [tmp_path / "a.edf", home / "recordings" / "a-continued.edf"]
+    assert sum(len(read_eeg(path).samples_uv) for path in parts) == 40 * 128

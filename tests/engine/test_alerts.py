@@ -1,0 +1,69 @@
+from mindgauge.app.engine.alerts import AlertRules, AlertWatch
+from mindgauge.app.engine.estimate import Estimate
+from mindgauge.device.source import LinkState, LinkStatus
+
+
+def play(watch, *stretches, start_s=0.0):
+    """Each stretch is seconds, a workload or None, and optionally more of the estimate."""
+    raised, t = [], start_s
+    for seconds, workload, *more in stretches:
+        for _ in range(round(seconds * 4)):
+            t += 0.25
+            fields = {"state": "ok" if workload is not None else "movement", **dict(*more)}
+            raised += watch.on_estimate(Estimate(t, workload, None, **fields))
+    return [(alert.kind, alert.t) for alert in raised]
+
+
+def test_high_workload_must_be_sustained():
+    watch = AlertWatch(AlertRules(high=70, duration_s=10))
+    assert play(watch, (9, 90), (1, 40), (30, 90)) == [("high-workload", 20.25)]
+
+
+def test_hysteresis_gives_one_alert_for_a_reading_that_hovers():
+    watch = AlertWatch(AlertRules(high=70, duration_s=2, hysteresis=10))
+    assert len(play(watch, *[(3, 72), (3, 61)] * 5)) == 1
+    assert play(watch, (1, 59), start_s=30) == []
+    assert watch.active() == ()
+
+
+def test_a_reading_inside_the_hysteresis_band_starts_nothing():
+    assert play(AlertWatch(AlertRules(high=70, duration_s=2)), (30, 65)) == []
+
+
+def test_low_workload_is_watched_only_when_asked():
+    assert play(AlertWatch(AlertRules()), (60, 5)) == []
+    assert play(AlertWatch(AlertRules(low=20, duration_s=5)), (60, 5)) == [("low-workload", 5.25)]
+
+
+def test_withheld_time_does_not_count_and_a_long_stretch_of_it_ends_the_spell():
+    rules = AlertRules(duration_s=10)
+    assert play(AlertWatch(rules), (6, 90), (5, None), (6, 90)) == [("high-workload", 15.25)]
+    assert play(AlertWatch(rules), (6, 90), (15, None), (6, 90)) == []
+
+
+def test_a_flickering_sensor_raises_one_alert():
+    watch = AlertWatch(AlertRules())
+    off = {"bad_sensors": ("O2",), "message": "No contact at O2."}
+    assert play(watch, *[(4, 50, off), (1, 50)] * 4) == [("contact", 3.25)]
+    play(watch, (4, 50), start_s=20)
+    assert watch.active() == ()
+
+
+def test_the_link_is_lost_only_after_it_was_there():
+    watch = AlertWatch(AlertRules())
+    gone, streaming = LinkStatus(LinkState.NO_DONGLE, "Gone."), LinkStatus(LinkState.STREAMING, "")
+    assert watch.on_link(gone, 0) + watch.on_link(streaming, 0) == []
+    assert [alert.kind for alert in watch.on_link(gone, 5)] == ["link"]
+    assert watch.on_link(LinkStatus(LinkState.SILENT, "Silent."), 6) == []
+    assert "Silent." in watch.active()[0].message
+    watch.on_link(streaming, 7)
+    assert watch.active() == ()
+
+
+def test_a_battery_that_wavers_raises_one_alert_which_stays_acknowledged():
+    watch = AlertWatch(AlertRules(battery_percent=15))
+    raised = watch.on_battery(20.4, 0) + watch.on_battery(12.4, 1)
+    assert [alert.t for alert in watch.acknowledge()] == [1]
+    raised += watch.on_battery(20.4, 2) + watch.on_battery(12.4, 3)
+    assert len(raised) == 1
+    assert watch.active()[0].acknowledged

@@ -1,0 +1,126 @@
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mindgauge.app.api import send_marker
+from mindgauge.app.cli.main import main
+from mindgauge.app.engine.connections import Connections, ConnectionSettings
+from mindgauge.app.errors import InputError
+from mindgauge.app.storage import inbox
+from mindgauge.app.storage.reading import open_recording
+from support.fed import wait_until
+
+TEXTS = ["плавание", "刺激 🧠", "<b>=1+1</b>", "long " * 60 + "end"]
+
+
+def free_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def texts(engine, n):
+    wait_until(lambda: len(engine.markers()) >= n)
+    return sorted(marker.text for marker in engine.markers())
+
+
+def test_nothing_listens_unless_asked(fed_engine):
+    import psutil
+
+    before = psutil.Process().net_connections()
+    with Connections(fed_engine):
+        assert psutil.Process().net_connections() == before
+
+
+def test_a_burst_by_udp_comes_back_whole_from_the_file(fed_engine, tmp_path):
+    port, sent = free_port(), [*TEXTS, *(f"n{n}" for n in range(196))]
+    fed_engine.start_recording(tmp_path / "a.edf")
+    fed_engine.feed(2)
+    with (
+        Connections(fed_engine, ConnectionSettings(udp_port=port)),
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+    ):
+        for text in sent:
+            sender.sendto(f"{text}\n".encode(), ("127.0.0.1", port))
+        assert texts(fed_engine, 200) == sorted(sent)
+    fed_engine.feed(1)
+    markers = open_recording(fed_engine.stop_recording()[0]).markers
+    assert sorted((m.text, m.onset_s) for m in markers) == sorted((text, 2) for text in sent)
+
+
+def test_a_port_in_use_is_named(fed_engine):
+    settings = ConnectionSettings(udp_port=free_port())
+    with Connections(fed_engine, settings), pytest.raises(InputError, match="Pick another"):
+        Connections(fed_engine, settings).start()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_each_serial_byte_is_a_marker_and_a_lost_port_is_told(fed_engine):
+    sender, port = os.openpty()
+    with Connections(fed_engine, ConnectionSettings(serial_port=os.ttyname(port))):
+        os.write(sender, bytes([1, 0, 10, 13, 17, 255]))
+        assert texts(fed_engine, 5) == ["1", "10", "13", "17", "255"]
+        os.close(sender)
+        os.close(port)
+        assert "have stopped" in wait_until(fed_engine.take_notices)[0].text
+
+
+def test_a_missing_serial_port_is_named(fed_engine, tmp_path):
+    with pytest.raises(InputError, match="Cannot open serial port"):
+        Connections(fed_engine, ConnectionSettings(serial_port=str(tmp_path / "none"))).start()
+
+
+def test_a_posted_marker_lands_where_it_was_sent_however_late_it_is_collected(fed_engine):
+    fed_engine.feed(3)
+    sent_s = fed_engine.clock()
+    fed_engine.feed(3)
+    with Connections(fed_engine):
+        inbox.post("late", sent_s, 1.5)
+        [marker] = wait_until(fed_engine.markers)
+    assert (marker.onset_s, marker.duration_s) == pytest.approx((3, 1.5))
+
+
+def test_mark_and_send_marker_reach_a_running_program_and_say_when_none_runs(fed_engine, capsys):
+    with Connections(fed_engine):
+        assert main(["mark", TEXTS[0]]) == 0
+        assert send_marker(TEXTS[1])
+        assert texts(fed_engine, 2) == sorted(TEXTS[:2])
+    assert not send_marker("nobody")
+    assert main(["mark", "nobody"]) == 1
+    assert "No running Mindgauge" in capsys.readouterr().err
+
+
+def test_lsl_carries_markers_in_and_everything_out():
+    # liblsl multicasts, so it runs where there is no network but a loopback of its own.
+    alone = [
+        "unshare",
+        "--net",
+        "--map-root-user",
+        "sh",
+        "-ec",
+        'ip link set lo up; exec "$@"',
+        "-",
+    ]
+    if not shutil.which("unshare") or subprocess.run([*alone, "true"]).returncode:
+        pytest.skip("needs a network namespace of its own: Linux, unshare and ip")
+    tests = Path(__file__).parent.parent
+    result = subprocess.run(
+        [*alone, sys.executable, "-m", "support.lsl_peer"],
+        env={**os.environ, "PYTHONPATH": str(tests)},
+        capture_output=True,
+        timeout=120,
+    )
+    assert result.returncode == 0, result.stderr.decode()
+    seen = json.loads(result.stdout)
+    assert seen["labels"][:2] == ["AF3", "F7"] and seen["units"] == ["microvolts"] * 14
+    assert seen["rate_hz"] == 128
+    assert seen["largest_error_uv"] < 0.001
+    assert seen["markers_in_engine"] == seen["markers_heard"] == ["刺激"]
+    assert abs(seen["marker_stamp_error_s"]) < 1 / 128
+    assert 0 <= seen["workload"] <= 100
