@@ -21,4 +21,3 @@ class OpenRequest:
     """Close the window after this much signal."""
     connections: ConnectionSettings | None = None
     """None takes those in the user's settings."""
-    simulator_if_no_dongle: bool = False

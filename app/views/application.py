@@ -1,0 +1,56 @@
+"""Starts Qt and the main window, and sees that the recording is closed however the program ends."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QIcon
+from PyQt6.QtWidgets import QApplication
+
+from ...resources import FOLDER
+from ..engine.sources import open_source
+from .feed import Feed
+from .frame.main_window import MainWindow
+from .request import OpenRequest
+
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+def run_window(request: OpenRequest) -> int:
+    """A source, profile or file name that cannot be used raises before the window shows."""
+    opened = open_source(request.source, request.options, speed=request.speed, hold_at_end=True)
+    application = QApplication.instance() or QApplication(["Mindgauge"])
+    QApplication.setDesktopFileName("mindgauge")
+    QApplication.setWindowIcon(QIcon(str(FOLDER / "mindgauge.svg")))
+    window = MainWindow(Feed(*opened, request.seconds), request)
+    application.aboutToQuit.connect(window.shut_down)  # on logging out, exec may never return
+    with _hooks(window):
+        try:
+            window.start()
+            application.exec()
+        finally:
+            window.shut_down()
+    for notice in window.last_words:
+        print(notice.text, file=sys.stderr)
+    return int(any(notice.is_error for notice in window.last_words))
+
+
+@contextmanager
+def _hooks(window: MainWindow) -> Iterator[None]:
+    """Python's signal handlers get their turn at each frame, even while a dialog is open."""
+
+    def end(*_: object) -> None:
+        QTimer.singleShot(0, QApplication.exit)
+
+    numbers = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
+    handlers = {number: signal.signal(number, end) for number in numbers}
+    # With Python's own hook in place, PyQt aborts the program at an error in a slot.
+    hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.guard.report(error)
+    try:
+        yield
+    finally:
+        sys.excepthook = hook
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

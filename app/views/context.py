@@ -1,0 +1,65 @@
+"""What the parts of the main window share: the feed, the settings and the commands."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtWidgets import QWidget
+
+from ..storage.folders import recordings_folder
+from ..storage.settings import Settings, SettingsFile
+from .commands import make_actions
+from .feed import Feed
+
+
+class Context(QObject):
+    feed_changed = pyqtSignal()
+    settings_changed = pyqtSignal()
+    warned = pyqtSignal(str)
+    """Stays on screen until it is dismissed."""
+    told = pyqtSignal(str)
+    """Shows in the status bar for a few seconds."""
+    ending = pyqtSignal()
+    """The recording or the feed is about to end: the last chance for a marker."""
+    acted = pyqtSignal()
+    """The user did something whose result should show at once."""
+
+    def __init__(self, window: QWidget, feed: Feed, settings: Settings, file: SettingsFile) -> None:
+        super().__init__(window)
+        self.window = window
+        self.feed = feed
+        self.settings = settings
+        self.actions = make_actions(window)
+        self.protocol_running = False
+        """A calibration or a study is using the engine and its recorder."""
+        self._file = file
+
+    def on(self, command: str, handler: Callable[[], object]) -> None:
+        def run() -> None:
+            handler()
+            self.acted.emit()
+
+        self.actions[command].triggered.connect(run)
+
+    @property
+    def folder(self) -> Path:
+        """Where new recordings go."""
+        return Path(self.settings.recordings_folder or recordings_folder()).expanduser()
+
+    def enable(self, enabled: bool, *commands: str) -> None:
+        for command in commands:
+            self.actions[command].setEnabled(enabled)
+
+    def change(self, **values: Any) -> None:
+        """Apply and save settings."""
+        settings = replace(self.settings, **values)
+        if settings == self.settings:
+            return
+        self.settings = settings
+        self.settings_changed.emit()
+        try:
+            self._file.save(settings)
+        except OSError as error:
+            self.told.emit(f"Settings cannot be saved in {self._file.path}: {error.strerror}.")

@@ -1,0 +1,1 @@
+"""What the commands do: recording, markers, playback, sources and wearers."""

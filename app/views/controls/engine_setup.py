@@ -1,0 +1,75 @@
+"""Carries the settings to each engine: alert rules, radio delay and connections."""
+
+from ...engine.alerts import AlertRules
+from ...engine.connections import Connections, ConnectionSettings
+from ...errors import InputError
+from ...storage.settings import Settings
+from ..context import Context
+
+
+class EngineSetup:
+    def __init__(self, context: Context, requested: ConnectionSettings | None) -> None:
+        """Connections from the command line hold until the user changes the saved ones."""
+        self._context = context
+        self._requested = requested
+        self._saved = _connection_settings(context.settings)
+        self._connections: Connections | None = None
+        context.settings_changed.connect(self._follow_settings)
+        context.feed_changed.connect(self._follow_feed)
+
+    def start(self) -> None:
+        self._set_rules()
+        if self._requested is None:
+            self._reconnect()
+        else:
+            self._connect(self._requested)
+
+    def stop(self) -> None:
+        if self._connections is not None:
+            self._connections.stop()
+            self._connections = None
+
+    def _follow_feed(self) -> None:
+        self._set_rules()
+        self._reconnect()
+
+    def _follow_settings(self) -> None:
+        self._set_rules()
+        if (saved := _connection_settings(self._context.settings)) != self._saved:
+            self._saved, self._requested = saved, None
+            self._reconnect()
+
+    def _set_rules(self) -> None:
+        settings, engine = self._context.settings, self._context.feed.engine
+        engine.radio_delay_s = settings.radio_delay_ms / 1000
+        engine.set_rules(
+            AlertRules(
+                high=settings.alert_high,
+                low=settings.alert_low,
+                duration_s=settings.alert_duration_s,
+                hysteresis=settings.alert_hysteresis,
+                battery_percent=settings.alert_battery_percent,
+            )
+        )
+
+    def _reconnect(self) -> None:
+        try:
+            self._connect(self._requested or self._saved)
+        except InputError as error:
+            self._context.warned.emit(f"UDP, serial and LSL are off. {error}")
+            self._connect(ConnectionSettings())
+
+    def _connect(self, settings: ConnectionSettings) -> None:
+        self.stop()
+        self._connections = Connections(self._context.feed.engine, settings)
+        self._connections.start()
+
+
+def _connection_settings(settings: Settings) -> ConnectionSettings:
+    return ConnectionSettings(
+        udp_port=settings.udp_port,
+        serial_port=settings.serial_port or None,
+        serial_baud=settings.serial_baud,
+        lsl_markers=settings.lsl_markers,
+        lsl_outlets=settings.lsl_outlets,
+    )

@@ -1,0 +1,120 @@
+"""Play, pause, speed and seek for a recording under review."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QWidget
+
+from ...storage.marker import Marker
+from ..choices import JumpSlider, Menu, MenuButton
+from ..context import Context
+from ..drawing import clock_text
+from ..panels.marker_list import MarkerList
+from ..widgets import action_button, plain_label, row
+
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
+STEP_S = 10
+LEAD_IN_S = 2
+_BUTTONS = {
+    "back": "−10 s",
+    "forward": "+10 s",
+    "previous-marker": "‹ Marker",
+    "next-marker": "Marker ›",
+}  # noqa: RUF001
+_SLIDER_STEPS = 10_000
+
+
+class PlaybackBar(QWidget):
+    def __init__(self, context: Context, marker_list: MarkerList) -> None:
+        super().__init__()
+        self._context, self._list = context, marker_list
+        self._jumped_to: Marker | None = None
+        play = action_button(context.actions["pause"])
+        play.setMinimumWidth(72)
+        for command, text in _BUTTONS.items():
+            context.actions[command].setIconText(text)
+        back, forward, *markers = (action_button(context.actions[name]) for name in _BUTTONS)
+        self.position = plain_label()
+        self.slider = JumpSlider("Position in the recording", _SLIDER_STEPS)
+        self.slider.setTracking(False)
+        self._speed = MenuButton("Speed", "Speed ([ and ])", self._list_speeds)
+        self.setLayout(
+            row(play, back, forward, self.slider, self.position, self._speed, *markers, spacing=6)
+        )
+        self.hide()
+
+        self.slider.valueChanged.connect(self._slide)
+        marker_list.picked.connect(self._jump)
+        context.on("back", lambda: self.seek(context.feed.snapshot.t - STEP_S))
+        context.on("forward", lambda: self.seek(context.feed.snapshot.t + STEP_S))
+        context.on("rewind", lambda: self.seek(0))
+        context.on("previous-marker", partial(self._jump_by, -1))
+        context.on("next-marker", partial(self._jump_by, 1))
+        context.on("slower", partial(self._change_speed, -1))
+        context.on("faster", partial(self._change_speed, 1))
+
+    def refresh(self) -> None:
+        context, feed = self._context, self._context.feed
+        self.setVisible(feed.file is not None)
+        context.enable(feed.has_signal, "pause")
+        context.enable(feed.file is not None, "slower", "faster")
+        context.enable(self._can_seek, "rewind", *_BUTTONS)
+        if feed.file is None or feed.replay is None:
+            return
+        t_s, duration_s = feed.snapshot.t, feed.file.duration_s
+        self.position.setText(f"{clock_text(t_s)} / {clock_text(duration_s)}")
+        self.position.setMinimumWidth(
+            self.fontMetrics().horizontalAdvance("0" * len(self.position.text()))
+        )
+        self.slider.setEnabled(self._can_seek)
+        self.slider.show_value(round(t_s / max(duration_s, 1e-9) * _SLIDER_STEPS))
+        self._speed.setText("Max" if feed.replay.speed is None else f"{feed.replay.speed:g}×")
+
+    @property
+    def _can_seek(self) -> bool:
+        """Not while the replay is recorded, since a recording is one unbroken stretch."""
+        feed = self._context.feed
+        return feed.file is not None and feed.engine.recording is None
+
+    def seek(self, t_s: float) -> None:
+        self._jumped_to = None
+        if self._can_seek:
+            self._context.feed.seek(t_s)
+            self._context.acted.emit()
+
+    def _slide(self, value: int) -> None:
+        if file := self._context.feed.file:
+            self.seek(value / _SLIDER_STEPS * file.duration_s)
+
+    def _jump(self, marker: Marker) -> None:
+        """Playing, to just before the marker. Paused, to where it stands in the middle."""
+        context = self._context
+        self.seek(
+            marker.onset_s + (context.settings.span_s / 2 if context.feed.paused else -LEAD_IN_S)
+        )
+        self._jumped_to = marker
+
+    def _jump_by(self, step: int) -> None:
+        context, feed = self._context, self._context.feed
+        from_s, last = feed.snapshot.t, self._jumped_to
+        if last is not None and (feed.paused or from_s < last.onset_s + LEAD_IN_S):
+            from_s = last.onset_s
+        markers = feed.engine.markers()[::step]
+        marker = next((m for m in markers if (m.onset_s - from_s) * step > 0), None)
+        if marker is None:
+            context.told.emit(f"There is no {'later' if step > 0 else 'earlier'} marker.")
+            return
+        self._jump(marker)
+        self._list.choose(marker)
+        context.told.emit(f"“{marker.text[:80]}” at {clock_text(marker.onset_s)}")
+
+    def _change_speed(self, step: int) -> None:
+        if replay := self._context.feed.replay:
+            now = replay.speed or float("inf")
+            replay.speed = next((s for s in SPEEDS[::step] if (s - now) * step > 0), replay.speed)
+
+    def _list_speeds(self, menu: Menu) -> None:
+        if replay := self._context.feed.replay:
+            for speed in SPEEDS:
+                menu.add(
+                    f"{speed:g}×", partial(setattr, replay, "speed", speed), speed == replay.speed
+                )

@@ -1,0 +1,96 @@
+"""Starting, stopping and moving the recording."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QUrl
+from PyQt6.QtGui import QDesktopServices
+from PyQt6.QtWidgets import QFileDialog
+
+from ...engine.places import next_part, spare_place
+from ...errors import InputError
+from ...storage.details import Details
+from ...storage.names import new_recording_path
+from ..context import Context
+from ..dialogs.details import DetailsDialog
+from ..widgets import ask
+
+_OTHER_FOLDER = "Choose a folder…"
+
+
+class RecordingControl:
+    def __init__(self, context: Context, details: Details) -> None:
+        self._context = context
+        self.details = details
+        """For the next recording. Not saved: tomorrow's participant is someone else."""
+        self.last_file: Path | None = None
+        context.on("record", self._start_or_stop)
+        context.on("details", self._edit_details)
+        context.on("move", self._move)
+        context.on("show-folder", self._show_folder)
+
+    def refresh(self) -> None:
+        context, feed = self._context, self._context.feed
+        recording = feed.snapshot.recording is not None
+        if recording and feed.at_end:
+            self.stop()
+        can_start = feed.has_signal and not feed.at_end and not feed.snapshot.finished
+        context.enable((recording or can_start) and not context.protocol_running, "record")
+        context.enable(recording, "move")
+
+    def start(self, path: Path | None = None) -> None:
+        context = self._context
+        info = context.feed.snapshot.info
+        try:
+            path = path or new_recording_path(
+                context.folder, self.details, bool(info and info.simulated)
+            )
+            context.feed.engine.start_recording(path, self.details)
+        except (InputError, OSError) as error:
+            context.warned.emit(f"Not recording. {error}")
+
+    def stop(self) -> None:
+        context = self._context
+        context.ending.emit()
+        files = context.feed.engine.stop_recording()
+        context.feed.update()
+        self.last_file = files[-1] if files else self.last_file
+        context.told.emit(
+            f"Saved {', '.join(map(str, files))}" if files else "Nothing was recorded."
+        )
+
+    def _start_or_stop(self) -> None:
+        if self._context.feed.engine.recording is None:
+            self.start()
+        else:
+            self.stop()
+
+    def _edit_details(self) -> None:
+        dialog = DetailsDialog(self._context, self.details)
+        dialog.accepted.connect(lambda: setattr(self, "details", dialog.details))
+        dialog.open()
+
+    def _move(self) -> None:
+        context, engine = self._context, self._context.feed.engine
+        if (status := engine.recording) is None:
+            return
+        path = spare_place(status.path)
+        here = f"Go on in {path.parent}" if path else _OTHER_FOLDER
+        question = (
+            f"{status.failure or 'The recording goes on in a new file.'}\n\nWhere should it go?"
+        )
+        answer = ask(context.window, question, *dict.fromkeys([here, _OTHER_FOLDER]))
+        if answer == _OTHER_FOLDER:
+            folder = QFileDialog.getExistingDirectory(context.window, "Record to", str(Path.home()))
+            path = next_part(Path(folder) / status.path.name) if folder else None
+        if answer is not None and path is not None:
+            try:
+                engine.move_recording(path)
+            except InputError as error:
+                context.warned.emit(str(error))
+
+    def _show_folder(self) -> None:
+        context = self._context
+        status = context.feed.engine.recording
+        folder = status.path.parent if status else context.folder
+        if not (folder.is_dir() and QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder)))):
+            context.told.emit(f"Recordings go to {folder}")

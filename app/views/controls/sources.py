@@ -1,0 +1,95 @@
+"""Changing the source: the headset, one of several dongles, the simulator or a file."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QApplication, QFileDialog
+
+from ....device.source import DeviceError
+from ...engine.sources import open_source
+from ...errors import InputError
+from ...storage.reading import ReadOptions
+from ..context import Context
+from ..dialogs.read_options import ReadOptionsDialog, options_named
+from ..feed import Feed
+from ..widgets import ask
+from .recording import RecordingControl
+
+_KINDS = "Recordings (*.edf *.csv *.tsv *.txt *.bin);;All files (*)"
+
+
+class Sources:
+    def __init__(self, context: Context, recording: RecordingControl) -> None:
+        self._context, self._recording = context, recording
+        context.on("open", self._pick_file)
+        context.on("headset", self._use_headset)
+        context.on("simulator", lambda: self._open("simulator", ReadOptions()))
+
+    def open_file(self, path: Path) -> None:
+        self._open(str(path.absolute()), ReadOptions())
+
+    def pick_dongle(self, serial: str) -> None:
+        """A recording that was asked for, and still waits for its first sample, carries over."""
+        feed = self._context.feed
+        waiting = feed.engine.recording
+        if picked := self._prepare("headset", ReadOptions(serial=serial), feed.seconds):
+            self._switch(picked, waiting.path if waiting else None)
+
+    def show_warnings(self) -> None:
+        if (file := self._context.feed.file) and file.warnings:
+            self._context.warned.emit(f"{file.path.name}: {' '.join(file.warnings)}")
+
+    def _use_headset(self) -> None:
+        feed = self._context.feed
+        if not feed.is_headset or feed.link_is_down:
+            self._open("headset", ReadOptions())
+
+    def _pick_file(self) -> None:
+        context = self._context
+        folder = context.settings.opened_folder or str(context.folder)
+        name, _ = QFileDialog.getOpenFileName(context.window, "Open a recording", folder, _KINDS)
+        if name:
+            self.open_file(Path(name))
+
+    def _open(self, source: str, options: ReadOptions) -> None:
+        context = self._context
+        feed = self._prepare(source, options)
+        question = "This ends the recording that is running. Its file is kept."
+        if feed and (not context.feed.engine.recording or ask(context.window, question, "End it")):
+            self._switch(feed)
+
+    def _prepare(
+        self, source: str, options: ReadOptions, seconds: float | None = None
+    ) -> Feed | None:
+        """The present source runs on until the new one has opened."""
+        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        try:
+            return Feed(*open_source(source, options, hold_at_end=True), seconds)
+        except (InputError, DeviceError) as error:
+            message = str(error)
+        finally:
+            QApplication.restoreOverrideCursor()
+        if options_named(message):
+            dialog = ReadOptionsDialog(self._context.window, message, options)
+            dialog.accepted.connect(lambda: self._open(source, dialog.options))
+            dialog.open()
+        else:
+            self._context.warned.emit(message)
+        return None
+
+    def _switch(self, feed: Feed, record_to: Path | None = None) -> None:
+        context, old = self._context, self._context.feed
+        context.ending.emit()
+        if old.engine.recording is not None:
+            self._recording.stop()
+        old.engine.stop()
+        for notice in old.engine.take_notices():
+            context.warned.emit(notice.text)
+        context.feed = feed
+        context.feed_changed.emit()
+        if record_to is not None:
+            self._recording.start(record_to)
+        feed.engine.start()
+        if feed.file is not None:
+            context.change(opened_folder=str(feed.file.path.parent))
+        self.show_warnings()

@@ -1,0 +1,75 @@
+"""Whose profile the gauge uses."""
+
+from functools import partial
+
+from ....models.errors import ModelError
+from ....models.profile import Profile
+from ...errors import InputError
+from ...storage.profiles import list_wearers, load_profile
+from ..choices import Menu, MenuButton
+from ..context import Context
+from ..widgets import menu_text
+
+BUILT_IN = "stew"
+
+
+class Wearers:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._profile: Profile | None = None
+        self.name = ""
+        """As it is given to load_profile, or "" for the uncalibrated gauge."""
+        self.button = MenuButton("Wearer", context.actions["wearer"].toolTip(), self._list)
+        context.on("wearer", self.button.drop)
+        context.on("wearers", self._manage)
+        context.feed_changed.connect(lambda: context.feed.engine.set_profile(self._profile))
+
+    @property
+    def saved_name(self) -> str | None:
+        """The wearer, if it is one of the user's own."""
+        return self.name if self.name in list_wearers() else None
+
+    def start(self, requested: str | None) -> None:
+        if requested is None:
+            self.choose(self._context.settings.wearer)
+        else:
+            self._use(requested)
+
+    def choose(self, name: str) -> None:
+        try:
+            self._use(name)
+        except (InputError, ModelError, OSError) as error:
+            self._use("")
+            self._context.warned.emit(f"The gauge is uncalibrated. {error}")
+        self._context.change(wearer=self.name)
+
+    def _use(self, name: str) -> None:
+        self._profile = load_profile(name) if name else None
+        self.name = name
+        self._context.feed.engine.set_profile(self._profile)
+        self.button.setText(
+            f"Wearer: {menu_text(self._profile.wearer, 20) if self._profile else 'none'}"
+        )
+
+    def _list(self, menu: Menu) -> None:
+        texts = {name: menu_text(name) for name in list_wearers()}
+        texts[BUILT_IN] = "Built-in: other people, visual multitasking"
+        texts[""] = "None: uncalibrated"
+        for name, text in texts.items():
+            menu.add(text, partial(self.choose, name), name == self.name)
+        menu.addSeparator()
+        menu.addAction(self._context.actions["wearers"])
+
+    def _follow_rename(self, old: str, new: str) -> None:
+        if old == self.name:
+            self.name = new
+
+    def _manage(self) -> None:
+        from ..guide.wearers import WearersDialog
+
+        dialog = WearersDialog(self._context.window)
+        if self.saved_name:
+            dialog.renamed.connect(self._follow_rename)
+            dialog.changed.connect(lambda: self.choose(self.saved_name or ""))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()

@@ -1,0 +1,52 @@
+"""Who and what the next recording is about, and where it goes."""
+
+from PyQt6.QtWidgets import QFileDialog, QLineEdit, QPlainTextEdit, QPushButton, QWidget
+
+from ...storage.details import Details
+from ..context import Context
+from ..widgets import plain_label, row
+from .form import Dialog, form
+
+
+class DetailsDialog(Dialog):
+    def __init__(self, context: Context, details: Details) -> None:
+        super().__init__(context.window, "Recording details")
+        self._context = context
+        self.participant, self.study = QLineEdit(details.participant), QLineEdit(details.study)
+        self.participant.setPlaceholderText("A code such as P07, not a name")
+        self.notes = QPlainTextEdit(details.notes)
+        self.notes.setTabChangesFocus(True)
+        self.notes.setFixedHeight(84)
+        self.folder = QLineEdit(str(context.folder))
+        self.folder.setAccessibleName("Folder")
+        self.folder.setMinimumWidth(340)
+        browse = QPushButton("Choose…")
+        browse.setAutoDefault(False)
+        browse.clicked.connect(self._browse)
+        place = QWidget()
+        place.setLayout(row(self.folder, browse))
+        fields = form(
+            ("Participant", self.participant),
+            ("Study", self.study),
+            ("Notes", self.notes),
+            ("Folder", place),
+        )
+        hint = "All are optional. The participant and the study go into the file's name and header."
+        if context.feed.engine.recording is not None:
+            hint = "These apply to the next recording. To add a note to this one, press T."
+        self.fill(fields, plain_label(hint, "small", wrap=True), accept="Save")
+        self.participant.setFocus()
+
+    @property
+    def details(self) -> Details:
+        texts = (self.participant.text(), self.study.text(), self.notes.toPlainText())
+        return Details(*(text.strip() for text in texts))
+
+    def accept(self) -> None:
+        if (folder := self.folder.text().strip()) != str(self._context.folder):
+            self._context.change(recordings_folder=folder)
+        super().accept()
+
+    def _browse(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Record to", self.folder.text()):
+            self.folder.setText(folder)

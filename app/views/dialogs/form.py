@@ -1,0 +1,39 @@
+"""What the main window's dialogs have in common."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
+
+from ..widgets import Item, column
+
+
+class Dialog(QDialog):
+    """Frees itself when it closes."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.finished.connect(self.deleteLater)
+
+    def fill(self, *items: Item, accept: str = "") -> None:
+        """With no word for accepting, it has only a Close button."""
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Cancel if accept else kinds.Close)
+        if accept and (button := buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)):
+            button.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout = column(*items, buttons, spacing=14)
+        layout.setContentsMargins(20, 16, 20, 16)
+        self.setLayout(layout)
+
+
+def form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    layout.setLabelAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    layout.setHorizontalSpacing(16)
+    layout.setVerticalSpacing(8)
+    for label, field in rows:
+        field.setAccessibleName(field.accessibleName() or label)
+        layout.addRow(label, field)
+    return layout

@@ -1,0 +1,55 @@
+"""The list of keys, and the About box."""
+
+from PyQt6.QtWidgets import QGridLayout, QWidget
+
+from ...log import log_path
+from ..commands import MENUS, key_text
+from ..context import Context
+from ..widgets import STRETCH, column, plain_label, row
+from .form import Dialog
+
+_COLUMNS = (
+    ("&File", "Re&cord", "&Wearer"),
+    ("&Markers", "P&layback", "&Help"),
+    ("&View", "&Simulator"),
+)
+
+
+class KeysDialog(Dialog):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context.window, "Keys")
+        columns = [column(_key_table(context, titles), STRETCH) for titles in _COLUMNS]
+        self.fill(row(*columns, spacing=36))
+
+
+def _key_table(context: Context, titles: tuple[str, ...]) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setVerticalSpacing(3)
+    grid.setHorizontalSpacing(14)
+    for title in titles:
+        heading = plain_label(title.removeprefix("&").upper(), "heading")
+        heading.setContentsMargins(0, 8, 0, 2)
+        grid.addWidget(heading, grid.rowCount(), 0, 1, 2)
+        for name, command in MENUS[title].items():
+            key, text = key_text(context.actions[name]), command.text.rstrip("…")
+            if name == "mark-1":
+                key, text = "1 to 9", "Your own markers"
+            elif key.isdigit():
+                continue
+            line = grid.rowCount()
+            grid.addWidget(plain_label(key, "key"), line, 0)
+            grid.addWidget(plain_label(text), line, 1)
+    return grid
+
+
+class AboutDialog(Dialog):
+    def __init__(self, parent: QWidget) -> None:
+        from ...version import VERSION
+
+        super().__init__(parent, "About Mindgauge")
+        words = (
+            "A live mental-workload monitor and EDF recorder for the Emotiv EPOC.\n"
+            "It is not a medical device. It is free software under the GPL, version 3."
+        )
+        title = plain_label(f"Mindgauge {VERSION}", "title")
+        self.fill(title, plain_label(words), plain_label(f"The log is {log_path()}", "small"))

@@ -1,0 +1,92 @@
+"""An open source with its engine, as the views read it. There is no Qt here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...device.replay import ReplaySource
+from ...device.source import LinkState, Source
+from ...device.usb import HeadsetSource
+from ..engine.engine import Engine
+from ..engine.signal_buffer import KEPT_S, SignalBuffer
+from ..engine.snapshot import RecentSignal, Snapshot
+from ..storage.edits import save_marker_edits
+from ..storage.marker import Marker
+from ..storage.recording import Recording
+
+
+class Feed:
+    def __init__(
+        self, source: Source, file: Recording | None = None, seconds: float | None = None
+    ) -> None:
+        self.engine = Engine(source, seconds=seconds)
+        self.file = file
+        self.is_headset = isinstance(source, HeadsetSource)
+        self.seconds = seconds
+        """The window closes after this much signal."""
+        self.replay = source if isinstance(source, ReplaySource) else None
+        self.file_markers = list(file.markers) if file else []
+        self.engine.set_source_markers(self.file_markers)
+        self.snapshot = Snapshot()
+        """Taken once a round, so that all panels tell the same story."""
+        self._still: SignalBuffer | None = None
+        self._still_t = 0.0
+
+    def update(self) -> None:
+        self.snapshot = self.engine.snapshot()
+        if self._still is not None:
+            self.snapshot = replace(self.snapshot, t=self._still_t, estimate=None, contact=None)
+
+    def recent(self, seconds: float) -> RecentSignal | None:
+        return (self._still or self.engine).recent(seconds)
+
+    @property
+    def has_signal(self) -> bool:
+        return self.snapshot.info is not None
+
+    @property
+    def link_is_down(self) -> bool:
+        link = self.snapshot.link
+        return self.snapshot.finished or (link is not None and link.state != LinkState.STREAMING)
+
+    # Review of a file
+
+    @property
+    def paused(self) -> bool:
+        return self.replay is not None and self.replay.paused
+
+    @property
+    def at_end(self) -> bool:
+        return self.file is not None and self.snapshot.t >= self.file.duration_s - 1e-6
+
+    def pause(self, paused: bool) -> None:
+        assert self.replay is not None
+        if not paused:
+            if self.at_end:
+                self.replay.seek(0)
+            self._still = None
+        self.replay.paused = paused
+
+    def seek(self, t_s: float) -> None:
+        """While paused the engine gets no samples, so what leads up to t_s is read here."""
+        assert self.replay is not None and self.file is not None
+        t_s = float(np.clip(t_s, 0, self.file.duration_s))
+        self.replay.seek(t_s)
+        if self.paused:
+            rate_hz = self.file.info.rate_hz
+            stop = max(1, round(t_s * rate_hz))
+            still = SignalBuffer(rate_hz)
+            still.add(self.file.read(max(0, stop - KEPT_S * rate_hz), stop))
+            self._still, self._still_t = still, t_s
+        self.snapshot = replace(self.snapshot, t=t_s)
+
+    def edit_markers(self, remove: Marker | None = None, add: Marker | None = None) -> None:
+        """Change the file's markers in a side file. The recording itself is never written."""
+        assert self.file is not None
+        markers = list(self.file_markers)
+        if remove is not None:
+            markers.remove(remove)
+        markers = sorted(markers if add is None else [*markers, add])
+        save_marker_edits(self.file.path, markers)
+        self.file_markers = markers
+        self.engine.set_source_markers(markers)

@@ -1,0 +1,114 @@
+"""Strips above the panels: alerts, which are acknowledged, and notices, which are dismissed."""
+
+from collections import deque
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QApplication, QFrame, QWidget
+
+from .. import sound
+from ..commands import key_text
+from ..context import Context
+from ..widgets import action_button, plain_label, row, set_tone
+
+_CHIME_EVERY_S = 15
+_MOST_NOTICES = 50
+_LONGEST_NOTICE = 600
+
+
+class Banner(QFrame):
+    def __init__(self, name: str, *buttons: QWidget) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self.setAccessibleName(name)
+        self.text = plain_label(wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = row(self.text, *buttons)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(10, 3, 4, 3)
+        self.setLayout(layout)
+        self.hide()
+
+
+class AlertText(Banner):
+    """The active alerts. Once acknowledged they stay, more quietly, while their cause does."""
+
+    def __init__(self, context: Context, *buttons: QWidget) -> None:
+        super().__init__("Alerts", *buttons)
+        self._context = context
+        self.is_urgent = False
+
+    def refresh(self) -> None:
+        alerts = self._context.feed.snapshot.alerts
+        self.is_urgent = any(not alert.acknowledged for alert in alerts)
+        lines = [f"{'Acknowledged:' if a.acknowledged else '▲'}  {a.message}" for a in alerts]
+        self.text.setText("\n".join(lines))
+        set_tone(self, "danger" if self.is_urgent else "warning")
+        self.setVisible(bool(alerts))
+
+
+class AlertBanner(AlertText):
+    """The main window's alerts, which also sound, and offer a way out when the disk fails."""
+
+    def __init__(self, context: Context) -> None:
+        self._move = action_button(context.actions["move"])
+        self._acknowledge = action_button(context.actions["acknowledge"])
+        super().__init__(context, self._move, self._acknowledge)
+        self._heard: set[str] = set()
+        self._chimed_at = 0.0
+        _name_with_key(context, "acknowledge", "Acknowledge")
+        _name_with_key(context, "move", "Record elsewhere")
+        context.on("acknowledge", lambda: context.feed.engine.acknowledge_alerts())
+
+    def refresh(self) -> None:
+        super().refresh()
+        context = self._context
+        alerts, now = context.feed.snapshot.alerts, context.feed.engine.clock()
+        urgent = {alert.kind for alert in alerts if not alert.acknowledged}
+        self._acknowledge.setVisible(self.is_urgent)
+        self._move.setVisible(any(alert.kind == "recording" for alert in alerts))
+        if urgent - self._heard or (urgent and now - self._chimed_at > _CHIME_EVERY_S):
+            self._chimed_at = now
+            QApplication.alert(context.window)
+            # In a protocol a chime tells the wearer to open their eyes.
+            if context.settings.alert_sound and not context.protocol_running:
+                sound.chime()
+        self._heard = urgent
+
+
+class NoticeBanner(Banner):
+    def __init__(self, context: Context) -> None:
+        self._more = plain_label(role="small")
+        super().__init__("Notices", self._more, action_button(context.actions["dismiss"]))
+        self._context = context
+        self.waiting: deque[str] = deque(maxlen=_MOST_NOTICES)
+        _name_with_key(context, "dismiss", "Dismiss")
+        context.on("dismiss", self._dismiss)
+        context.warned.connect(self._add)
+        self._show()
+
+    def refresh(self) -> None:
+        for notice in self._context.feed.engine.take_notices():
+            self._add(notice.text)
+
+    def _add(self, text: str) -> None:
+        if text not in self.waiting:
+            self.waiting.append(text)
+            self._show()
+
+    def _dismiss(self) -> None:
+        self.waiting.pop()
+        self._show()
+
+    def _show(self) -> None:
+        """The newest first, since it answers what the user just did."""
+        text = self.waiting[-1] if self.waiting else ""
+        self.text.setText(text[:_LONGEST_NOTICE] + "…" * (len(text) > _LONGEST_NOTICE))
+        self._more.setText(f"{len(self.waiting) - 1} more" if len(self.waiting) > 1 else "")
+        self._context.enable(bool(self.waiting), "dismiss")
+        self.setVisible(bool(self.waiting))
+
+
+def _name_with_key(context: Context, command: str, text: str) -> None:
+    action = context.actions[command]
+    action.setIconText(f"{text} ({key_text(action)})")

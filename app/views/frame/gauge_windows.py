@@ -1,0 +1,74 @@
+"""The gauge by itself: full screen for across the room, or small and on top of other programs."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeyEvent
+from PyQt6.QtWidgets import QWidget
+
+from ...storage.settings import MARKER_KEYS
+from ..context import Context
+from ..drawing import CENTRE
+from ..panels.gauge import GaugePanel
+from ..widgets import column, plain_label
+from .banners import AlertText
+
+_COMMANDS = ("large-gauge", "small-gauge", "acknowledge", "record", "mark", "interval", "quit")
+
+
+class GaugeWindow(QWidget):
+    """It has no parent and is no Qt.Tool: either would hide it along with the main window."""
+
+    def __init__(self, context: Context, text_px: int, hint: str) -> None:
+        super().__init__()
+        self.setWindowTitle("Workload – Mindgauge")
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self.alerts = AlertText(context)
+        self.alerts.text.setStyleSheet(f"font-size: {text_px}px")
+        self.gauge = GaugePanel(context, text_px)
+        layout = column(self.alerts, self.gauge, spacing=4)
+        layout.setStretchFactor(self.gauge, 1)
+        layout.setContentsMargins(4, 4, 4, 4)
+        if hint:
+            layout.addWidget(plain_label(hint, "muted"), alignment=CENTRE)
+        self.setLayout(layout)
+        marks = (f"mark-{key}" for key in range(1, MARKER_KEYS + 1))
+        self.addActions([context.actions[command] for command in (*_COMMANDS, *marks)])
+
+    def refresh(self) -> None:
+        self.alerts.refresh()
+        self.gauge.refresh()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event is not None and event.key() == Qt.Key.Key_Escape:
+            self.close()
+
+
+class GaugeWindows:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.large = GaugeWindow(context, 28, "A acknowledges alerts  ·  M marks  ·  Esc goes back")
+        self.small = GaugeWindow(context, 11, "")
+        self.small.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
+        self.small.resize(250, 230)
+        self.both = (self.large, self.small)
+        context.on("large-gauge", partial(self._toggle, self.large))
+        context.on("small-gauge", partial(self._toggle, self.small))
+
+    def close(self) -> None:
+        for window in self.both:
+            window.close()
+            window.deleteLater()
+
+    def _toggle(self, window: GaugeWindow) -> None:
+        if window.isVisible():
+            window.close()
+            return
+        window.refresh()
+        if window is self.small:
+            window.showNormal()
+        else:
+            if screen := self._context.window.screen():
+                window.setGeometry(screen.geometry())
+            window.showFullScreen()
+        window.activateWindow()

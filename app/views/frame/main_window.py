@@ -1,0 +1,219 @@
+"""The main window: it puts the parts together, and its one timer drives them all."""
+
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+
+from ...engine.snapshot import Notice
+from ...storage.settings import SettingsFile
+from .. import theme
+from ..context import Context
+from ..controls.engine_setup import EngineSetup
+from ..controls.marking import Marking
+from ..controls.outputs import Outputs
+from ..controls.playback import PlaybackBar
+from ..controls.protocols import Protocols
+from ..controls.recording import RecordingControl
+from ..controls.simulator import SimulatorBar
+from ..controls.sources import Sources
+from ..controls.wearers import Wearers
+from ..feed import Feed
+from ..guard import Guard
+from ..request import OpenRequest
+from ..widgets import column
+from .banners import AlertBanner, NoticeBanner
+from .frames import Frames
+from .gauge_windows import GaugeWindows
+from .menus import add_menus
+from .monitor import Monitor
+from .status_bar import StatusBar
+from .top_bar import TopBar
+from .waiting import WaitingScreen
+
+FIRST_SIZE = (1366, 768)
+_FRAME_PX = 40
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, feed: Feed, request: OpenRequest) -> None:
+        file = SettingsFile()
+        settings, complaint = file.load()
+        theme.apply_theme(settings.theme)
+        super().__init__()
+        self.context = context = Context(self, feed, settings, file)
+        self.guard = Guard(context.warned.emit)
+        self.last_words: list[Notice] = []
+        """What became of the recording when the window closed."""
+        self._request = request
+        self._theme = settings.theme
+        self._is_shut = False
+
+        self.notices = NoticeBanner(context)
+        self.monitor = Monitor(context)
+        self.wearers = Wearers(context)
+        self.recording = RecordingControl(context, request.details)
+        self.sources = Sources(context, self.recording)
+        self.protocols = Protocols(context, self.wearers)
+        self.marking = Marking(context, self.monitor.analysis.marker_list)
+        self.playback = PlaybackBar(context, self.monitor.analysis.marker_list)
+        self.simulator = SimulatorBar(context)
+        self.outputs = Outputs(context, self.recording)
+        self.alerts = AlertBanner(context)
+        self.waiting = WaitingScreen(context, self.sources.pick_dongle)
+        self.gauge_windows = GaugeWindows(context)
+        self.top_bar = TopBar(context, self.wearers.button, self.protocols.button)
+        self.status_bar = StatusBar(context, self.recording)
+        self._setup = EngineSetup(context, request.connections)
+        self._lay_out()
+        self.frames = self._schedule()
+
+        self.monitor.timeline.plot.clicked.connect(self.playback.seek)
+        context.acted.connect(self.frames.refresh)
+        context.feed_changed.connect(self.frames.refresh)
+        context.settings_changed.connect(self._show_theme)
+        context.on("light", lambda: context.change(theme=self._other_theme()))
+        context.on("quit", self.close)
+        self._show_theme()
+        if complaint:
+            context.warned.emit(complaint)
+
+    def _lay_out(self) -> None:
+        add_menus(self, self.context)
+        self.setStatusBar(self.status_bar)
+        self.setAcceptDrops(True)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.waiting)
+        self._pages.addWidget(self.monitor)
+        strips = (self.alerts, self.notices, self.marking, self.protocols.strip)
+        layout = column(
+            self.top_bar, *strips, self._pages, self.playback, self.simulator, spacing=6
+        )
+        layout.setStretchFactor(self._pages, 1)
+        layout.setContentsMargins(8, 2, 8, 0)
+        centre = QWidget()
+        centre.setLayout(layout)
+        centre.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setCentralWidget(centre)
+        centre.setFocus()
+        if not self.restoreGeometry(QByteArray.fromHex(self.context.settings.geometry.encode())):
+            self.resize(*FIRST_SIZE)
+            screen = self.screen()
+            if screen and screen.availableSize().height() < self.height() + _FRAME_PX:
+                self.resize(self.size().boundedTo(screen.availableSize() * 0.9))
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _schedule(self) -> Frames:
+        monitor, frames = self.monitor, Frames(self, self.guard)
+        frames.every_frame(monitor.traces.view.advance, monitor.traces.view)
+        frames.every_frame(self._watch_for_signal, self.waiting)
+        frames.add(self._take_snapshot, slot=0)
+        for slot, views in {
+            0: (monitor.gauge, *self.gauge_windows.both),
+            3: (monitor.traces,),
+            4: (monitor.contact, self.waiting),
+            6: (monitor.timeline,),
+        }.items():
+            for view in views:
+                frames.add(view.refresh, slot=slot, view=view)
+        frames.add(monitor.analysis.refresh, slot=5, view=monitor.analysis, rounds=2)
+        for control in (
+            self.recording,
+            self.marking,
+            self.playback,
+            self.simulator,
+            self.protocols,
+        ):
+            frames.add(control.refresh, slot=1)
+        for bar in (self.alerts, self.notices, self.top_bar, self.status_bar, self.outputs):
+            frames.add(bar.refresh, slot=2)
+        frames.add(self._close_when_done, slot=7)
+        return frames
+
+    def start(self) -> None:
+        """Raises, before anything shows, if the request's profile, port or file is refused."""
+        request = self._request
+        self.wearers.start(request.profile)
+        self._setup.start()
+        if request.record is not None:
+            self.context.feed.engine.start_recording(request.record, request.details)
+        self.sources.show_warnings()
+        self._take_snapshot()
+        self.show()
+        self.context.feed.engine.start()  # last: loading Qt's plug-ins would hold up the reader
+        self.frames.start()
+
+    def _watch_for_signal(self) -> None:
+        if self.context.feed.recent(0) is not None:
+            self.frames.refresh()
+
+    def _take_snapshot(self) -> None:
+        feed = self.context.feed
+        feed.update()
+        waits = not feed.has_signal and (feed.is_headset or feed.snapshot.finished)
+        self._pages.setCurrentWidget(self.waiting if waits else self.monitor)
+        # Qt takes "[*]" in a title for its own mark, unless it is doubled.
+        self.setWindowTitle(f"{feed.engine.source.name} – Mindgauge".replace("[*]", "[*][*]"))
+
+    def _other_theme(self) -> str:
+        return "dark" if self._theme == "light" else "light"
+
+    def _show_theme(self) -> None:
+        if self.context.settings.theme != self._theme:
+            self._theme = self.context.settings.theme
+            theme.apply_theme(self._theme)
+        self.context.actions["light"].setChecked(self._theme == "light")
+
+    # Files dropped on the window
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event is not None and _dropped_file(event) and self.context.actions["open"].isEnabled():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event is not None and (path := _dropped_file(event)):
+            # Later, because the file manager waits for this to return, and opening may ask things.
+            QTimer.singleShot(0, partial(self.sources.open_file, path))
+
+    # Ending
+
+    def _close_when_done(self) -> None:
+        feed = self.context.feed
+        if feed.seconds is not None and (feed.snapshot.finished or feed.at_end):
+            self.shut_down()
+            self.close()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        status = self.context.feed.engine.recording
+        self.shut_down()
+        if status is not None and status.failure:
+            self.recording.explain(self.last_words)
+        super().closeEvent(event)
+
+    def shut_down(self) -> None:
+        """End the recording and every thread. It does no harm to call this again."""
+        if self._is_shut:
+            return
+        self._is_shut = True
+        self.frames.stop()
+        context = self.context
+        for step in (self.protocols.stop, context.ending.emit, self._setup.stop):
+            self.guard.run(step)
+        files = context.feed.engine.stop()
+        self.last_words = context.feed.engine.take_notices()
+        self.last_words += [Notice(f"Recorded {path}") for path in files]
+        if failure := context.feed.snapshot.failure:
+            self.last_words.append(Notice(failure, is_error=True))
+        self.gauge_windows.close()
+        if self.isVisible():
+            geometry = self.saveGeometry().toHex().data().decode()
+            context.change(geometry=geometry, splitters=self.monitor.splitter_states())
+        self.outputs.wait()
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    content = event.mimeData()
+    urls = content.urls() if content is not None else []
+    return Path(urls[0].toLocalFile()) if urls and urls[0].isLocalFile() else None

@@ -1,0 +1,40 @@
+"""The bottom line: what just happened, and where the recording goes."""
+
+from PyQt6.QtWidgets import QStatusBar
+
+from ..commands import key_text
+from ..context import Context
+from ..controls.recording import RecordingControl
+from ..widgets import ShortLabel, plain_label, set_tone
+
+_MESSAGE_MS = 6000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, context: Context, recording: RecordingControl) -> None:
+        super().__init__()
+        self._context, self._recording = context, recording
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(6, 0, 8, 0)
+        self.place = ShortLabel("small")
+        self.place.setMaximumWidth(1000)
+        self.addWidget(self.place, 1)
+        actions = context.actions
+        hint = f"{key_text(actions['details'])} participant    {key_text(actions['keys'])} all keys"
+        self.addPermanentWidget(plain_label(hint, "small"))
+        context.told.connect(lambda text: self.showMessage(text, _MESSAGE_MS))
+
+    def refresh(self) -> None:
+        status = self._context.feed.snapshot.recording
+        details = status.details if status else self._recording.details
+        if status is None:
+            place = "Not recording"
+        elif status.failure:
+            place = "NOT WRITING: samples wait in memory"
+        elif status.start_s is None:
+            place = f"Recording to {status.path} when the signal comes"
+        else:
+            place = f"Recording to {status.path}"
+        about = (place, details.participant and f"Participant {details.participant}", details.study)
+        self.place.setText("  ·  ".join(filter(None, about)))
+        set_tone(self.place, "danger" if status and status.failure else "")

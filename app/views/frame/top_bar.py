@@ -1,0 +1,58 @@
+"""The source with its battery and packet loss, and the main buttons."""
+
+from PyQt6.QtWidgets import QWidget
+
+from ..context import Context
+from ..drawing import clock_text
+from ..widgets import STRETCH, ShortLabel, action_button, plain_label, row, set_tone
+
+_NOTABLE_LOSS = 0.01
+
+
+class TopBar(QWidget):
+    def __init__(self, context: Context, wearer_button: QWidget, study_button: QWidget) -> None:
+        super().__init__()
+        self._context = context
+        actions = context.actions
+        self._source = ShortLabel("strong")
+        self._source.setMaximumWidth(280)
+        self.badge = plain_label(role="badge")
+        self.badge.setFixedHeight(20)
+        self.stream, self.battery, self.loss = (plain_label(role="muted") for _ in range(3))
+        self.loss.setToolTip("The share of packets lost in the last 10 s")
+        actions["calibrate"].setIconText("Calibrate")
+        self.record = action_button(actions["record"])
+        self.record.setMinimumWidth(108)
+        facts = row(self._source, self.badge, self.stream, self.battery, self.loss, spacing=14)
+        facts.setContentsMargins(4, 0, 0, 0)
+        buttons = (wearer_button, action_button(actions["calibrate"]), study_button)
+        marker = action_button(actions["mark"])
+        self.setLayout(row(facts, STRETCH, *buttons, self.record, marker, spacing=6))
+
+    def refresh(self) -> None:
+        feed = self._context.feed
+        snapshot, info = feed.snapshot, feed.snapshot.info
+        self._source.setText(feed.engine.source.name)
+        kinds = {"SIMULATED": info and info.simulated, "REPLAY": feed.file}
+        self.badge.setText(" ".join(kind for kind, holds in kinds.items() if holds))
+        self.badge.setVisible(bool(self.badge.text()))
+        self.stream.setText(f"{info.model[:24]} · {info.rate_hz} Hz" if info else "")
+
+        percent = None if feed.link_is_down else snapshot.battery_percent
+        low = any(alert.kind == "battery" for alert in snapshot.alerts)
+        self.battery.setVisible(percent is not None)
+        self.battery.setText(f"Battery {percent or 0:.0f}%" + ", low" * low)
+        set_tone(self.battery, "warning" if low else "")
+
+        self.loss.setVisible(info is not None)
+        if feed.link_is_down:
+            self.loss.setText("No link")
+            set_tone(self.loss, "danger")
+        else:
+            self.loss.setText(f"Packet loss {snapshot.recent_loss:.1%}")
+            set_tone(self.loss, "warning" if snapshot.recent_loss >= _NOTABLE_LOSS else "")
+
+        status = snapshot.recording
+        text = f"■  Stop  {clock_text(status.seconds)}" if status else "●  Record"
+        self._context.actions["record"].setIconText(text)
+        set_tone(self.record, "danger" if status else "")

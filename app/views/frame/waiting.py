@@ -1,0 +1,93 @@
+"""The first screen: how far the link to the headset has come, and what to do next."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QIcon
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from ....device.source import LinkState, LinkStatus
+from ....resources import FOLDER
+from ..commands import key_text
+from ..context import Context
+from ..widgets import STRETCH, Card, column, menu_text, plain_label, row, set_tone
+
+_STEPS = ("Dongle", "Access", "Headset", "Signal")
+_STAGES = {
+    LinkState.NO_DONGLE: (0, "Waiting for the dongle"),
+    LinkState.SEVERAL_DONGLES: (0, "Which dongle?"),
+    LinkState.NO_PERMISSION: (1, "The dongle cannot be opened"),
+    LinkState.SILENT: (2, "Waiting for the headset"),
+    LinkState.UNDECODABLE: (3, "The data cannot be decoded"),
+    LinkState.STREAMING: (4, "Connected"),
+}
+_OFFERS = {"simulator": "Try the simulator", "open": "Open a recording"}
+
+
+class WaitingScreen(QWidget):
+    def __init__(self, context: Context, pick_dongle: Callable[[str], None]) -> None:
+        super().__init__()
+        self._context, self._pick_dongle = context, pick_dongle
+        self._shown: tuple[LinkStatus | None, str] | None = None
+        self.title = plain_label(role="title")
+        self.message = plain_label(role="strong", wrap=True)
+        self.remedy = plain_label(wrap=True)
+        self.remedy.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.steps = [plain_label(role="muted") for _ in _STEPS]
+        self.dongles: list[QPushButton] = []
+        self._dongle_list = column()
+        icon = plain_label()
+        icon.setPixmap(QIcon(str(FOLDER / "mindgauge.svg")).pixmap(64, 64))
+        head = row(
+            icon, column(self.title, row(*self.steps, STRETCH, spacing=22), spacing=4), spacing=16
+        )
+        head.setStretch(1, 1)
+        inside = column(head, column(self.message, self.remedy), self._dongle_list, spacing=22)
+        inside.setContentsMargins(30, 28, 30, 28)
+        card = Card("Connection")
+        card.setLayout(inside)
+        card.setFixedWidth(640)
+        offers = row(plain_label("No headset at hand?", "muted"), STRETCH)
+        for command, text in _OFFERS.items():
+            action = context.actions[command]
+            button = QPushButton(text)
+            button.setToolTip(key_text(action))
+            button.clicked.connect(action.trigger)
+            offers.addWidget(button)
+        offers.setContentsMargins(30, 0, 30, 0)
+        self.setLayout(row(STRETCH, column(STRETCH, card, offers, STRETCH, spacing=18), STRETCH))
+
+    def refresh(self) -> None:
+        snapshot = self._context.feed.snapshot
+        link, failure = snapshot.link, snapshot.failure
+        if (link, failure) == self._shown:
+            return
+        self._shown = (link, failure)
+        done, title = _STAGES[link.state] if link else (0, "Looking for the dongle")
+        self.title.setText("No signal" if failure else title)
+        self.message.setText(failure or (link.message if link else ""))
+        self.remedy.setText(link.remedy if link and not failure else "")
+        for index, (label, step) in enumerate(zip(self.steps, _STEPS, strict=True)):
+            sign, tone = (
+                ("✓", "good") if index < done else ("●", "warning") if index == done else ("○", "")
+            )
+            label.setText(f"{sign} {step}")
+            label.setVisible(not failure)
+            set_tone(label, tone)
+        self._offer_dongles(link.serials if link else ())
+
+    def _offer_dongles(self, serials: tuple[str, ...]) -> None:
+        for button in self.dongles:
+            button.hide()
+            button.deleteLater()
+        self.dongles = [QPushButton(f"Use {menu_text(serial)}") for serial in serials]
+        for button, serial in zip(self.dongles, serials, strict=True):
+            button.setAutoDefault(True)  # so that Enter presses it
+            button.clicked.connect(partial(self._pick, serial))
+            self._dongle_list.addWidget(button)
+        if self.dongles:
+            self.dongles[0].setFocus()
+
+    def _pick(self, serial: str, _checked: bool) -> None:
+        self._pick_dongle(serial)

@@ -1,0 +1,104 @@
+"""The tabs under the traces. A view is built when it is first shown, and only that one is fed."""
+
+from functools import partial
+from typing import Any
+
+from PyQt6.QtWidgets import QStackedWidget, QTabBar
+
+from ..choices import Menu, MenuButton, quiet
+from ..commands import TABS
+from ..context import Context
+from ..widgets import STRETCH, Card, action_button, column, row
+from .bands import BandsView
+from .marker_list import MarkerList
+from .scalp import ScalpView
+
+_BAND_CHOICES = {True: "4 Hz bands", False: "Classic bands"}
+
+
+class AnalysisPanel(Card):
+    def __init__(self, context: Context) -> None:
+        super().__init__("Analysis")
+        self._context = context
+        self.marker_list = MarkerList(context)
+        self._views: dict[str, Any] = {
+            "bands": BandsView(context),
+            "markers": self.marker_list,
+        }
+        self._theme = context.settings.theme
+        self._stack = QStackedWidget()
+        self._stack.setMinimumHeight(100)
+        for view in self._views.values():
+            self._stack.addWidget(view)
+        self._tabs = QTabBar()
+        self._tabs.setAccessibleName("Analysis views")
+        for index, tab in enumerate(TABS):
+            self._tabs.addTab(tab.title())
+            self._tabs.setTabToolTip(index, context.actions[tab].toolTip())
+            context.on(tab, partial(self._go_to, tab))
+        self._bands = MenuButton("Bands", "Which bands (Z)", self._list_bands)
+        self._edits = []
+        for command, text in {"rename-marker": "Rename", "delete-marker": "Delete"}.items():
+            context.actions[command].setIconText(text)
+            self._edits.append(quiet(action_button(context.actions[command])))
+        head = row(self._tabs, STRETCH, quiet(self._bands), *self._edits)
+        self.fill(column(head, self._stack, spacing=4))
+
+        self._show_settings()
+        self._tabs.currentChanged.connect(lambda index: context.change(tab=TABS[index]))
+        context.on(
+            "narrow-bands", lambda: context.change(narrow_bands=not context.settings.narrow_bands)
+        )
+        context.settings_changed.connect(self._show_settings)
+
+    @property
+    def tab(self) -> str:
+        return TABS[self._tabs.currentIndex()]
+
+    @property
+    def view(self) -> Any:
+        if self.tab not in self._views:
+            self._views[self.tab] = self._build(self.tab)
+            self._stack.addWidget(self._views[self.tab])
+        return self._views[self.tab]
+
+    def refresh(self) -> None:
+        view = self.view
+        view.refresh()
+        self._stack.setCurrentWidget(view)
+        self._bands.setVisible(self.tab in ("bands", "scalp"))
+        for button in self._edits:
+            button.setVisible(self.tab == "markers" and self._context.feed.file is not None)
+
+    def _build(self, tab: str) -> Any:
+        if tab == "scalp":
+            return ScalpView(self._context)
+        from . import plots  # pyqtgraph takes as long to import as the rest of the window
+
+        kinds = {
+            "spectrum": plots.SpectrumView,
+            "spectrogram": plots.SpectrogramView,
+            "motion": plots.MotionView,
+        }
+        return kinds[tab](self._context)
+
+    def _go_to(self, tab: str) -> None:
+        self._context.change(tab=tab)
+        if tab == "markers":
+            self.refresh()
+            self.marker_list.setFocus()
+
+    def _show_settings(self) -> None:
+        settings = self._context.settings
+        self._tabs.setCurrentIndex(TABS.index(settings.tab) if settings.tab in TABS else 0)
+        self._bands.setText(_BAND_CHOICES[settings.narrow_bands])
+        self._context.actions["narrow-bands"].setChecked(settings.narrow_bands)
+        if settings.theme != self._theme:  # pyqtgraph's items keep the colours they were made with
+            self._theme = settings.theme
+            for tab in {"spectrum", "spectrogram", "motion"} & set(self._views):
+                self._views.pop(tab).deleteLater()
+
+    def _list_bands(self, menu: Menu) -> None:
+        for narrow, text in _BAND_CHOICES.items():
+            chosen = narrow == self._context.settings.narrow_bands
+            menu.add(text, partial(self._context.change, narrow_bands=narrow), chosen)

@@ -1,0 +1,103 @@
+"""The markers as a table, to jump by and to edit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from ...storage.marker import Marker
+from .. import theme
+from ..context import Context
+from ..drawing import CENTRE, LEFT, clock_text
+from ..widgets import plain_tip
+
+_COLUMNS = ("Time (min:s)", "Length (s)", "Marker")
+_ROOT = QModelIndex()
+
+
+class MarkerTable(QAbstractTableModel):
+    markers: Sequence[Marker] = ()
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return len(self.markers)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation is Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole:
+            return _COLUMNS[section]
+        return None
+
+    def data(self, index: QModelIndex, role: int = 0) -> Any:
+        marker = self.markers[index.row()]
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tip(marker.text[:1000])
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        whole_s, ms = divmod(round(marker.onset_s * 1000), 1000)
+        length = f"{marker.duration_s:.3f}" if marker.duration_s else ""
+        words = " ".join(marker.text[:1000].split())
+        return (f"{clock_text(whole_s)}.{ms:03}", length, words)[index.column()]
+
+
+class MarkerList(QTableView):
+    picked = pyqtSignal(Marker)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._table = MarkerTable(self)
+        self.setModel(self._table)
+        self.setAccessibleName("Markers")
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        assert rows is not None and columns is not None
+        rows.hide()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setDefaultSectionSize(22)
+        columns.setStretchLastSection(True)
+        columns.setHighlightSections(False)
+        columns.setDefaultAlignment(LEFT)
+        for signal in (self.clicked, self.activated):
+            signal.connect(lambda index: self.picked.emit(self._table.markers[index.row()]))
+
+    @property
+    def chosen(self) -> Marker | None:
+        rows = self.selectedIndexes()
+        return self._table.markers[rows[0].row()] if rows else None
+
+    def choose(self, marker: Marker | None) -> None:
+        self.refresh()
+        if marker in self._table.markers:
+            self.selectRow(self._table.markers.index(marker))
+
+    def refresh(self) -> None:
+        feed = self._context.feed
+        markers, chosen = feed.engine.markers(), self.chosen
+        if markers == self._table.markers:
+            return
+        bar = self.verticalScrollBar()
+        follows = feed.file is None and bar is not None and bar.value() == bar.maximum()
+        self._table.beginResetModel()
+        self._table.markers = markers
+        self._table.endResetModel()
+        if chosen is not None:
+            self.choose(chosen)
+        if follows:
+            self.scrollToBottom()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        super().paintEvent(event)
+        if not self._table.markers and (viewport := self.viewport()):
+            with QPainter(viewport) as painter:
+                painter.setPen(theme.colour("muted"))
+                painter.drawText(
+                    viewport.rect(), CENTRE, "No markers yet. Press M, T, I or 1 to 9."
+                )

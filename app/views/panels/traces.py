@@ -1,0 +1,134 @@
+"""The traces with their controls: scale, span, raw or filtered, channels and pause."""
+
+from functools import partial
+
+from ....dsp.scalp import CHANNELS, REGIONS
+from ...engine.signal_buffer import BAND_HZ, KEPT_S
+from ...engine.snapshot import RecentSignal
+from ...storage.settings import SCALES_UV, SPANS_S
+from ..choices import Menu, MenuButton, TickMenu, neighbour, quiet
+from ..context import Context
+from ..drawing import runs
+from ..widgets import STRETCH, Card, action_button, column, plain_label, row, set_tone
+from .trace_strip import TraceStyle
+from .trace_view import TraceView
+
+_LONGEST_INTERVAL_S = 900
+"""How far back to look for an interval marker that reaches into the span."""
+
+
+class TracesPanel(Card):
+    def __init__(self, context: Context) -> None:
+        super().__init__("Traces")
+        self._context = context
+        self._frozen: RecentSignal | None = None
+        self._bad_sensors: tuple[str, ...] = ()
+        self.view = TraceView(self._read, self._style())
+        self._state = plain_label(role="heading")
+        self._scale = MenuButton("Scale", "Scale (+ and −)", self._list_scales)
+        self._span = MenuButton("Span", "Span (comma and full stop)", self._list_spans)
+        self._filter = MenuButton("Filter", "Raw or filtered (F)", self._list_filters)
+        self._channels = MenuButton("Channels", "Channels (H)", self._list_channels, TickMenu)
+        self._pause = action_button(context.actions["pause"])
+        buttons = (self._scale, self._span, self._filter, self._channels, self._pause)
+        head = row(plain_label("EEG", "heading"), self._state, STRETCH, *map(quiet, buttons))
+        self.fill(column(head, row(self.view.names, self.view, spacing=2), spacing=2))
+
+        context.on("larger", partial(self._step, "scale_uv", SCALES_UV, -1))
+        context.on("smaller", partial(self._step, "scale_uv", SCALES_UV, 1))
+        context.on("shorter", partial(self._step, "span_s", SPANS_S, -1))
+        context.on("longer", partial(self._step, "span_s", SPANS_S, 1))
+        context.on("filtered", lambda: context.change(filtered=not context.settings.filtered))
+        context.on("channels", self._channels.drop)
+        context.on("pause", self._pause_or_go_on)
+        context.feed_changed.connect(self._start_afresh)
+        context.settings_changed.connect(self._show_settings)
+        self._show_settings()
+
+    def refresh(self) -> None:
+        """The slow part: markers, withheld stretches and bad sensors. Samples come by frame."""
+        feed = self._context.feed
+        if self._frozen is None:
+            end_s, estimate = feed.snapshot.t, feed.snapshot.estimate
+            self._bad_sensors = estimate.bad_sensors if estimate else ()
+        else:
+            end_s = (self._frozen.first_index + len(self._frozen.filled)) / self._frozen.rate_hz
+        self.view.set_style(self._style())
+        start_s = max(0, int(end_s) - self._context.settings.span_s - 1)
+        markers = feed.engine.markers(start_s - _LONGEST_INTERVAL_S, end_s + 2)
+        withheld = runs(feed.engine.timeline().withheld[start_s : int(end_s) + 2])
+        self.view.show_overlays(
+            [marker for marker in markers if marker.onset_s + marker.duration_s >= start_s],
+            [(start_s + start, start_s + stop) for start, stop in withheld],
+        )
+        stopped = self._frozen is not None or feed.paused or feed.at_end
+        self._context.actions["pause"].setIconText("Play" if stopped else "Pause")
+        self._pause.setVisible(feed.replay is None)
+        self._state.setText("PAUSED · MONITORING GOES ON" if self._frozen else "")
+        set_tone(self._state, "warning")
+
+    def _read(self, seconds: float) -> RecentSignal | None:
+        return self._frozen or self._context.feed.recent(seconds)
+
+    def _style(self) -> TraceStyle:
+        settings = self._context.settings
+        shown = tuple(name for name in CHANNELS if name not in settings.hidden_channels)
+        return TraceStyle(
+            shown, self._bad_sensors, settings.scale_uv, settings.span_s, settings.filtered
+        )
+
+    def _start_afresh(self) -> None:
+        self._frozen = None
+        self.view.redraw()
+
+    def _pause_or_go_on(self) -> None:
+        feed = self._context.feed
+        if feed.replay is not None:
+            feed.pause(not (feed.paused or feed.at_end))
+        else:
+            self._frozen = None if self._frozen else feed.recent(KEPT_S)
+
+    def _show_settings(self) -> None:
+        style = self._style()
+        self.view.set_style(style)
+        self._scale.setText(f"{style.scale_uv} µV")
+        self._span.setText(f"{style.span_s} s")
+        self._filter.setText(_filter_text(style.filtered))
+        count = len(style.channels)
+        self._channels.setText(f"{count} channel{'s' * (count > 1)}")
+        self._context.actions["filtered"].setChecked(style.filtered)
+
+    def _step(self, setting: str, choices: tuple[int, ...], step: int) -> None:
+        current = getattr(self._context.settings, setting)
+        self._context.change(**{setting: neighbour(choices, current, step)})
+
+    def _list(self, menu: Menu, setting: str, texts: dict[int, str]) -> None:
+        for value, text in texts.items():
+            chosen = value == getattr(self._context.settings, setting)
+            menu.add(text, partial(self._context.change, **{setting: value}), chosen)
+
+    def _list_scales(self, menu: Menu) -> None:
+        self._list(menu, "scale_uv", {uv: f"{uv} µV between traces" for uv in SCALES_UV})
+
+    def _list_spans(self, menu: Menu) -> None:
+        self._list(menu, "span_s", {seconds: f"{seconds} s" for seconds in SPANS_S})
+
+    def _list_filters(self, menu: Menu) -> None:
+        self._list(menu, "filtered", {choice: _filter_text(choice) for choice in (True, False)})
+
+    def _list_channels(self, menu: Menu) -> None:
+        for title, names in {"all": CHANNELS, **REGIONS}.items():
+            hidden = tuple(name for name in CHANNELS if name not in names)
+            menu.add(title.title(), partial(self._context.change, hidden_channels=hidden))
+        menu.addSeparator()
+        for name in CHANNELS:
+            menu.add(name, partial(self._toggle, name), name in self._style().channels)
+
+    def _toggle(self, name: str) -> None:
+        hidden = set(self._context.settings.hidden_channels) ^ {name}
+        if len(hidden) < len(CHANNELS):
+            self._context.change(hidden_channels=tuple(n for n in CHANNELS if n in hidden))
+
+
+def _filter_text(filtered: bool) -> str:
+    return f"Filtered {BAND_HZ[0]:g}–{BAND_HZ[1]:g} Hz" if filtered else "Raw"
