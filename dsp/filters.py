@@ -25,7 +25,7 @@ class Design(NamedTuple):
 
 
 class StreamFilter:
-    """Filters (n, channels) arrays as one signal, starting as if it had always held its first value.
+    """Filters (n, channels) arrays as one signal, as if it had always held its first value.
 
     The filter is split into one-pole sections, so that a chunk of samples takes a few matrix
     products instead of a loop over samples.

@@ -43,7 +43,7 @@ class SlidingMean:
         self._history = History(self._span)
 
     def process(self, rows: Array) -> Array:
-        # A running sum would be quicker, but one huge artefact would leave its rounding error in it.
+        # A running sum is quicker, but would keep the rounding error of one huge artefact.
         joined = self._history.extend(rows)
         runs = np.lib.stride_tricks.sliding_window_view(joined, self._span + 1, axis=0)
         means: Array = runs[..., :: self._spacing].mean(axis=-1)

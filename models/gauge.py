@@ -1,6 +1,7 @@
 """From windows to readings, for any method or for none."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from .method import Method, Parameters, Scorer
 from .methods import get_method
 from .novelty import NoveltyWatch
 from .profile import Model, Profile
+from .smoothing import to_log_odds, to_reading
 from .uncalibrated import ThetaAlphaScorer
 from .windows import Examples, Ids, Windows
 
@@ -31,15 +33,27 @@ def fit_model(method: Method, examples: Examples, priors: Sequence[Parameters] =
 class ModelScorer(Scorer):
     def __init__(self, method: Method, model: Model) -> None:
         self._parts = [method.scorer(parameters) for parameters in model.parts]
-        self._boundary = model.boundary
+        self._shift = model.shift
 
     def score(self, windows: Windows) -> Array:
-        readings = np.mean([part.score(windows) for part in self._parts], axis=0)
-        return np.interp(readings, [0, self._boundary, 100], [0, 50, 100])
+        readings: Array = np.mean([part.score(windows) for part in self._parts], axis=0)
+        return to_reading(to_log_odds(readings) - self._shift) if self._shift else readings
 
     def close(self) -> None:
         for part in self._parts:
             part.close()
+
+
+def read_examples(method: Method, model: Model, examples: Examples) -> Array:
+    """The readings of these windows alone, with a fresh scorer for each recording."""
+    readings = np.empty(len(examples))
+    for recording in np.unique(examples.recording):
+        rows = np.flatnonzero(examples.recording == recording)
+        # Blocks that overlap share windows, and a scorer takes each moment once.
+        _, first, again = np.unique(examples.t[rows], return_index=True, return_inverse=True)
+        with closing(ModelScorer(method, model)) as scorer:
+            readings[rows] = scorer.score(examples[rows[first]])[again]
+    return readings
 
 
 class Reading(NamedTuple):

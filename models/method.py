@@ -57,3 +57,7 @@ class Method(ABC):
     def refresh(self, parameters: Parameters, examples: Examples) -> Parameters | None:
         """The model updated from a few new blocks. With None, only the boundary is moved."""
         return None
+
+    def remarks(self, examples: Examples, alpha_hz: float | None, n_others: int) -> list[str]:
+        """What the method had to assume or do without, as sentences for the user."""
+        return []

@@ -7,6 +7,7 @@ from ..dsp.windows import Array
 from .method import Parameters
 
 VERDICTS = ("good", "fair", "unusable", "unverified")
+MOST_IGNORED_SENSORS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,8 +17,8 @@ class Model:
     parts: tuple[Parameters, ...]
     """One, or one for each boundary between three levels. Their readings are averaged."""
     n_levels: int = 2
-    boundary: float = 50.0
-    """The parts' reading that is shown as 50. A refresh may move it."""
+    shift: float = 0.0
+    """Log odds taken off the reading, where a refresh has moved the boundary."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,8 @@ class Profile:
     stress_accuracy: float | None = None
     alpha_hz: float | None = None
     """None if there was no eyes-closed stretch, or no peak in it."""
+    ignored_sensors: tuple[str, ...] = ()
+    """The calibration went on without these, so the gauge does too."""
     tasks: tuple[str, ...] = ()
     """The tasks of the low and high blocks, as their labels name them."""
     notes: tuple[str, ...] = ()

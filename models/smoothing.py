@@ -21,16 +21,26 @@ class Smoother:
         return cls(np.arange(0, seconds + STEP_S / 2, STEP_S))
 
     def process(self, t: Array, scores: Array) -> Array:
+        recent = self.recent(t, scores)
+        means: Array = np.nansum(recent, axis=1) / np.isfinite(recent).sum(axis=1)
+        return means
+
+    def recent(self, t: Array, scores: Array) -> Array:
+        """(n, lags) the scores themselves, with NaN where there was none."""
         times, values = np.concatenate([self._t, t]), np.concatenate([self._scores, scores])
         wanted = t[:, None] - self._lags_s
         rows = np.searchsorted(times, wanted)
         found = times[rows] == wanted  # exact, since times are multiples of a quarter
-        recent = times > times[-1] - self._lags_s.max()
-        self._t, self._scores = times[recent], values[recent]
-        means: Array = (values[rows] * found).sum(axis=1) / found.sum(axis=1)
-        return means
+        kept = times > times[-1] - self._lags_s.max()
+        self._t, self._scores = times[kept], values[kept]
+        return np.where(found, values[rows], np.nan)
 
 
 def to_reading(log_odds: Array) -> Array:
     """The logistic curve from 0 to 100."""
     return 50 + 50 * np.tanh(log_odds / 2)
+
+
+def to_log_odds(reading: Array) -> Array:
+    share = np.clip(reading / 100, 1e-12, 1 - 1e-12)
+    return np.log(share / (1 - share))

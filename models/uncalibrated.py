@@ -1,4 +1,4 @@
-"""The gauge before calibration: frontal theta over posterior alpha, against the first half minute."""
+"""The gauge before calibration: frontal theta over posterior alpha, against the first 30 s."""
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dsp.windows import STEP_S, Array, Mask
+from ..dsp.windows import WINDOW_S, Array, Mask
 
 Ids = NDArray[np.int64]
 
@@ -32,10 +32,6 @@ class Windows:
 
     def __getitem__(self, rows: Mask | Ids | slice) -> Self:
         return replace(self, **{name: column[rows] for name, column in vars(self).items()})
-
-    def every(self, step_s: float) -> Self:
-        """The windows that end on a multiple of step_s."""
-        return self[np.rint(self.t / STEP_S) % round(step_s / STEP_S) == 0]
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
@@ -62,6 +58,27 @@ class Examples(Windows):
     @property
     def n_levels(self) -> int:
         return max(int(self.label.max()) + 1, 2)
+
+    @property
+    def seconds_seen(self) -> Array:
+        """(n,) how much of its person's signal at its level had come by each window's end."""
+        starts = np.diff(self.block, prepend=-1) != 0
+        added = np.where(starts, WINDOW_S, np.minimum(np.diff(self.t, prepend=0), WINDOW_S))
+        groups = self.person * self.n_levels + self.label
+        seen = np.empty(len(self))
+        for group in np.unique(groups):
+            seen[groups == group] = np.cumsum(added[groups == group])
+        return seen
+
+    def every(self, step_s: float) -> Self:
+        """Each block's first window, and those a multiple of step_s after it."""
+        _, first, block = np.unique(self.block, return_index=True, return_inverse=True)
+        return self[(self.t - self.t[first][block]) % step_s == 0]
+
+    def at_most(self, count: int) -> Self:
+        """Evenly thinned, for fits whose time grows faster than the data."""
+        rows = np.linspace(0, len(self) - 1, min(count, len(self)))
+        return self[rows.round().astype(np.int64)]
 
     def split_at(self, level: int) -> Self:
         """Two classes: below this level, and the rest."""

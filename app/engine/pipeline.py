@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...device.block import Block, StreamInfo
+from ...device.block import Block
 from ...dsp.quality import OK
 from ...models.gauge import Gauge
 from ...models.methods import get_method
@@ -20,22 +20,26 @@ class Pipeline:
 
     def __init__(self, profile: Profile | None = None) -> None:
         self._profile = profile
-        self._method = get_method(profile.method) if profile else None
         self._gauge = Gauge(profile)
         self._windowing: Windowing | None = None
-        self._expected: tuple[StreamInfo, int] | None = None
+        self._last: Block | None = None
 
     def process(self, block: Block) -> list[Estimate]:
-        if self._windowing is None or self._expected != (block.info, block.first_index):
-            alpha_hz = self._profile.alpha_hz if self._profile else None
-            self._windowing = Windowing(block, self._method, alpha_hz)
+        if self._last is not None and not block.follows(self._last):
             self._gauge.close()
-            self._gauge = Gauge(self._profile)
-        self._expected = block.info, block.end_index
+            self._gauge, self._windowing = Gauge(self._profile), None
+        self._last = block
+        self._windowing = self._windowing or self._start(block)
         return [each for batch in self._windowing.process(block) for each in self._read(batch)]
 
     def close(self) -> None:
         self._gauge.close()
+
+    def _start(self, first: Block) -> Windowing:
+        if profile := self._profile:
+            method = get_method(profile.method)
+            return Windowing(first, method, profile.alpha_hz, profile.ignored_sensors)
+        return Windowing(first, None)
 
     def _read(self, batch: Batch) -> Iterator[Estimate]:
         readings = iter(self._gauge.read(batch.windows))

@@ -1,18 +1,18 @@
 """The pipeline's first half: from blocks of any size and rate to judged windows with features."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...device.block import Block
+from ...device.block import Block, join
 from ...dsp.alpha import USUAL_ALPHA_HZ
 from ...dsp.bands import CLASSIC_BANDS, band_power, log_power
 from ...dsp.gaps import GapBridge
 from ...dsp.quality import OK, Quality, QualityJudge
 from ...dsp.resampling import Resampler
+from ...dsp.scalp import CHANNELS
 from ...dsp.spectra import SlidingWelch
 from ...dsp.spikes import Despiker
 from ...dsp.windows import STEP_S, STEPS_PER_WINDOW, Array
@@ -34,13 +34,20 @@ class Batch(NamedTuple):
 class Windowing:
     """Serves one stream. Blocks only wait in a list until a whole step has come."""
 
-    def __init__(self, first: Block, method: Method | None, alpha_hz: float | None) -> None:
+    def __init__(
+        self,
+        first: Block,
+        method: Method | None,
+        alpha_hz: float | None = None,
+        ignored_sensors: Sequence[str] = (),
+    ) -> None:
         self._rate_hz = rate_hz = first.info.rate_hz
         # One step, unless that is not a whole number of samples, as at 250 Hz.
         self._unit = rate_hz // math.gcd(rate_hz, round(1 / STEP_S))
         self._next_index = math.ceil(first.first_index / self._unit) * self._unit
         self._first_window_s = self._next_index / rate_hz + STEPS_PER_WINDOW * STEP_S
         self._waiting: list[Block] = []
+        self._allowed = np.array([name not in ignored_sensors for name in CHANNELS])
         self._despiker = Despiker()
         self._resampler = Resampler(rate_hz)
         self._judge = QualityJudge()
@@ -52,7 +59,7 @@ class Windowing:
         self._waiting.append(block)
         if block.end_index < self._next_index + self._unit:
             return
-        joined = _join(self._waiting)
+        joined = join(self._waiting)
         start = self._next_index - joined.first_index
         stop = len(joined) - joined.end_index % self._unit
         self._waiting = [joined.cut(stop, len(joined))] if stop < len(joined) else []
@@ -74,7 +81,7 @@ class Windowing:
         samples = self._bridge.process(samples, filled)
 
         t = block.first_index / self._rate_hz + STEP_S * np.arange(1, len(qualities) + 1)
-        usable = np.array([quality.usable for quality in qualities])
+        usable = np.array([quality.usable for quality in qualities]) & self._allowed
         psd = self._welch.process(samples)
         power = log_power(band_power(SlidingWelch.FREQS_HZ, psd, CLASSIC_BANDS))
         features = self._features.process(samples, usable) if self._features else power
@@ -82,14 +89,3 @@ class Windowing:
         answered = np.array([quality.state == OK for quality in qualities])
         answered[:early] = False
         return Batch(t[early:], qualities[early:], Windows(t, features, usable, power)[answered])
-
-
-def _join(blocks: list[Block]) -> Block:
-    """Contact or motion that only some of the blocks carry is left out."""
-    if len(blocks) == 1:
-        return blocks[0]
-    joined: dict[str, Any] = {}
-    for name in ("samples_uv", "filled", "contact", "motion"):
-        parts = [getattr(block, name) for block in blocks]
-        joined[name] = None if any(part is None for part in parts) else np.concatenate(parts)
-    return replace(blocks[0], **joined)

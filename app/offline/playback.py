@@ -1,0 +1,115 @@
+"""Playing a person's recordings through the live pipeline, to get labelled windows."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...dsp.alpha import alpha_peak
+from ...dsp.scalp import CHANNELS
+from ...dsp.windows import WINDOW_S, Array, Mask
+from ...models.errors import ModelError
+from ...models.gauge import LEVELS
+from ...models.method import Method
+from ...models.profile import MOST_IGNORED_SENSORS
+from ...models.windows import Examples, Windows
+from ..engine.windowing import Windowing
+from ..errors import InputError
+from ..storage.reading import ReadOptions, open_recording
+from ..storage.stretch import Stretch
+from .labelling import LabelledBlock, Person
+
+IGNORE_PREFIX = "ignore-sensors/"
+
+_LONGEST_REST_S = 120.0
+
+
+class Playback:
+    """Plays each file once, from its start, as `monitor` would."""
+
+    def __init__(self, person: Person, method: Method, options: ReadOptions) -> None:
+        self.person = person
+        self._method = method
+        stretches = [block.stretch for block in person.blocks] + list(person.eyes_closed)
+        paths = dict.fromkeys(stretch.path for stretch in stretches)
+        self._recordings = {path: open_recording(path, options) for path in paths}
+        self._played: dict[Path, tuple[Array, Windows | None]] = {}
+        for stretch in stretches:
+            duration_s = self._recordings[stretch.path].duration_s
+            if stretch.start_s >= duration_s:
+                raise InputError(
+                    f"{stretch.path} is {duration_s:.0f} s long, but a block starts at "
+                    f"{stretch.start_s:g} s. Give times in seconds from the file's start."
+                )
+        self.alpha_hz = next(filter(None, map(self._alpha_in, person.eyes_closed)), None)
+        self.ignored_sensors = self._ignored_sensors()
+
+    @property
+    def warnings(self) -> list[str]:
+        opened = self._recordings.values()
+        return [f"{each.path.name}: {text}" for each in opened for text in each.warnings]
+
+    def play(self, path: Path) -> tuple[Array, Windows | None]:
+        """The end of every window up to the last block's, and the windows not withheld, if any."""
+        if path not in self._played:
+            end_s = max(b.stretch.end_s for b in self.person.blocks if b.stretch.path == path)
+            windowing, times, parts = None, [np.empty(0)], []
+            for block in self._recordings[path].blocks():
+                if block.first_index > end_s * block.info.rate_hz:
+                    break
+                windowing = windowing or Windowing(
+                    block, self._method, self.alpha_hz, self.ignored_sensors
+                )
+                for batch in windowing.process(block):
+                    times.append(batch.t)
+                    parts += [batch.windows] if len(batch.windows) else []
+            self._played[path] = np.concatenate(times), Windows.join(parts) if parts else None
+        return self._played[path]
+
+    def examples(self, blocks: Iterable[LabelledBlock]) -> list[Examples]:
+        """One for each block that has a usable window."""
+        found = []
+        for block in blocks:
+            _, windows = self.play(block.stretch.path)
+            if windows and (windows := windows[inside(windows.t, block.stretch)]):
+                rating = block.stretch.rating or np.nan
+                facts = (block.label, block.stress, rating, *block.ids)
+                columns = (np.full(len(windows), fact) for fact in facts)
+                found.append(Examples(*vars(windows).values(), *columns))
+        return found
+
+    def _alpha_in(self, stretch: Stretch) -> float | None:
+        recording = self._recordings[stretch.path]
+        rate_hz = recording.info.rate_hz
+        end_s = min(stretch.end_s, stretch.start_s + _LONGEST_REST_S, recording.duration_s)
+        block = recording.read(int(stretch.start_s * rate_hz), int(end_s * rate_hz))
+        return alpha_peak(block.samples_uv[~block.filled], rate_hz)
+
+    def _ignored_sensors(self) -> tuple[str, ...]:
+        named = {
+            name.strip().upper()
+            for recording in self._recordings.values()
+            for marker in recording.markers
+            if marker.text.startswith(IGNORE_PREFIX)
+            for name in marker.text.removeprefix(IGNORE_PREFIX).split(",")
+        }
+        ignored = tuple(name for name in CHANNELS if name in named)
+        if len(ignored) > MOST_IGNORED_SENSORS:
+            raise ModelError(f"The recordings leave out {len(ignored)} sensors. Refit the headset.")
+        return ignored
+
+
+def inside(t: Array, stretch: Stretch) -> Mask:
+    """Which windows lie wholly in the stretch."""
+    return (t - WINDOW_S >= stretch.start_s) & (t <= stretch.end_s)
+
+
+def join_examples(parts: Sequence[Examples], n_levels: int) -> Examples:
+    """Raises ModelError unless every level has windows enough to fit to."""
+    for label, name in enumerate(LEVELS[n_levels]):
+        if not any(part.label[0] == label and part.t[-1] - part.t[0] >= WINDOW_S for part in parts):
+            raise ModelError(
+                f"No {name} block has {2 * WINDOW_S:.0f} s of usable signal. Use longer blocks, "
+                "or see why the gauge is withheld with `mindgauge monitor FILE`."
+            )
+    return Examples.join(parts)

@@ -1,0 +1,59 @@
+"""What a method starts from: its shipped prior, or other people's models."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from ...models.calibration import Priors
+from ...models.errors import ModelError
+from ...models.gauge import fit_model
+from ...models.methods import get_method
+from ..errors import InputError
+from ..storage.profiles import list_wearers, load_prior, load_profile
+from ..storage.reading import ReadOptions
+from .labelling import Person
+from .playback import Playback, join_examples
+
+MOST_OTHERS = 10
+
+
+def shipped(method_name: str) -> Priors:
+    return Priors(workload=load_prior(method_name))
+
+
+def from_saved_wearers(method_name: str, wearer: str) -> Priors:
+    """Only a profile of the same method holds the windows that are needed."""
+    found = []
+    for name in list_wearers():
+        try:
+            profile = load_profile(name)
+        except InputError:  # another wearer's damaged profile is no reason to stop this one
+            continue
+        mine = name.casefold() == wearer.casefold()
+        if not mine and profile.method == method_name and profile.workload.n_levels == 2:
+            found.append(
+                Priors(profile.workload.parts, profile.stress.parts if profile.stress else ())
+            )
+    return pooled(found)
+
+
+def from_person(method_name: str, person: Person, options: ReadOptions) -> Priors:
+    """The person's own low-against-high models. Empty if their data cannot give one."""
+    method = get_method(method_name)
+    parts = Playback(person, method, options).examples(person.blocks)
+    try:
+        examples = join_examples([part.split_at(1) for part in parts], 2)
+    except ModelError:
+        return Priors()
+    stress = examples.for_stress()
+    has_stress = len(set(stress.label)) == 2
+    return Priors(
+        fit_model(method, examples).parts, fit_model(method, stress).parts if has_stress else ()
+    )
+
+
+def pooled(people: Iterable[Priors]) -> Priors:
+    chosen: Sequence[Priors] = list(islice((each for each in people if each.workload), MOST_OTHERS))
+    return Priors(
+        tuple(part for each in chosen for part in each.workload),
+        tuple(part for each in chosen for part in each.stress),
+    )

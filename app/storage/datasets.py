@@ -1,0 +1,100 @@
+"""Labelled stretches of recordings: from a dataset.csv, block markers, or STEW as downloaded."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from ..errors import InputError
+from .dataset_table import is_table, read_table
+from .marker import BlockLabel
+from .ratings import block_ratings
+from .reading import ReadOptions, open_recording
+from .stretch import LEVELS, STRESS_STATES, Stretch
+from .tables import read_text
+
+_STEW_NAME = re.compile(r"sub(\d+)_(lo|hi)\.(txt|edf)", re.IGNORECASE)
+_STEW_BLOCKS = {"lo": ("rest", "rest"), "hi": ("simkap", "high")}
+
+
+def read_dataset(
+    inputs: Iterable[str | Path], options: ReadOptions = ReadOptions()
+) -> list[Stretch]:
+    """From tables, recordings or folders. Each person's stretches come in time order."""
+    stretches: list[Stretch] = []
+    recordings: list[Path] = []
+    for path in map(Path, inputs):
+        if not path.exists():
+            raise InputError(f"{path} does not exist. Check the path.")
+        if (path / "dataset.csv").is_file():
+            path /= "dataset.csv"
+        if path.is_dir():
+            stew = list(_from_stew(path))
+            stretches += stew
+            recordings += [] if stew else sorted(path.rglob("*.[eE][dD][fF]"))
+        elif is_table(path):
+            stretches += read_table(path)
+        else:
+            recordings.append(path)
+    stretches += _from_markers(recordings, options)
+    if not stretches:
+        raise InputError(
+            "Found no labelled blocks. Give recordings with markers like block/2-back/high, "
+            "a dataset.csv with the columns file and level, or STEW's folder."
+        )
+    return _in_time_order(stretches)
+
+
+def _in_time_order(stretches: list[Stretch]) -> list[Stretch]:
+    """By session, then by when a file is first named, then by start. A repeated row counts once."""
+    files = {path: rank for rank, path in enumerate(dict.fromkeys(s.path for s in stretches))}
+    return sorted(
+        dict.fromkeys(stretches),
+        key=lambda s: (_natural(s.person), _natural(s.session), files[s.path], s.start_s),
+    )
+
+
+def _natural(text: str) -> list[str]:
+    """Puts run2 before run10."""
+    return [*(part.zfill(20) for part in re.findall(r"[0-9]+|[^0-9]+", text)), "", text]
+
+
+def _from_stew(folder: Path) -> Iterator[Stretch]:
+    for path in sorted(folder.rglob("[sS]ub*_*"), reverse=True):  # rest was recorded first
+        if found := _STEW_NAME.fullmatch(path.name):
+            number, kind = int(found[1]), found[2].lower()
+            rating = _stew_ratings(path.with_name("ratings.txt")).get(number, {}).get(kind)
+            yield Stretch(path, f"s{number:02}", "1", *_STEW_BLOCKS[kind], rating=rating)
+
+
+def _stew_ratings(path: Path) -> dict[int, dict[str, float]]:
+    lines = read_text(path).splitlines() if path.is_file() else []
+    rows = (re.findall(r"\d+", line) for line in lines)
+    return {
+        int(row[0]): {"lo": float(row[1]), "hi": float(row[2])} for row in rows if len(row) == 3
+    }
+
+
+def _from_markers(paths: Sequence[Path], options: ReadOptions) -> Iterator[Stretch]:
+    """A recording is a session. Those that name no participant are their folder's person."""
+    opened = [open_recording(path, options) for path in dict.fromkeys(p.resolve() for p in paths)]
+    opened.sort(key=lambda recording: recording.start or datetime.min)
+    sessions: dict[str, int] = {}
+    for recording in opened:
+        person = recording.details.participant or recording.path.parent.name
+        ratings = block_ratings(recording.markers, "workload")
+        labels = ((marker, BlockLabel.parse(marker.text)) for marker in recording.markers)
+        blocks = [(m, label) for m, label in labels if label and label.level in LEVELS]
+        sessions[person] = sessions.get(person, 0) + bool(blocks)
+        for marker, label in blocks:
+            yield Stretch(
+                recording.path,
+                person,
+                str(sessions[person]),
+                label.task,
+                label.level,
+                marker.onset_s,
+                marker.onset_s + marker.duration_s,
+                ratings.get(marker),
+                label.stress if label.stress in STRESS_STATES else None,
+            )
