@@ -1,30 +1,122 @@
-"""Covariances between sensors, band by band."""
+"""Band covariances, and a description of them that no sensor's gain can change.
 
+For each band, a description holds the matrix logarithm of the correlations between sensors (105
+values), then each sensor's log power less its mean over the bands above 1.5 Hz (14 values).
+"""
+
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from .filters import band_pass
-from .windows import RATE_HZ, STEP, Array, SlidingMean, by_step
+from .scalp import CHANNELS
+from .windows import RATE_HZ, STEP, Array, History, Mask, by_step
 
-BAND_EDGES_HZ = (1.5, 4, 8, 13, 20, 30, 40)
+BAND_EDGES_HZ = (0.5, 1.5, 4, 8, 13, 20, 30, 40)
+SHRINKAGE = 0.02
+SPAN_STEPS = 8
+"""A covariance spans 2 s. Averaging logarithms of short spans keeps a blink from ruling a window."""
+
+_N_BANDS = len(BAND_EDGES_HZ) - 1
+_N_SENSORS = len(CHANNELS)
+_ROWS, _COLUMNS = np.triu_indices(_N_SENSORS)
+_N_PAIRS = len(_ROWS)
+_ENTRIES = _ROWS * _N_SENSORS + _COLUMNS
+_ENTRY_WEIGHTS = np.where(_ROWS == _COLUMNS, 1.0, np.sqrt(2))  # keeps the matrices' distances
+_FIRST, _SECOND = (np.concatenate([side, np.arange(_N_SENSORS)]) for side in (_ROWS, _COLUMNS))
+_FLOOR_UV2 = 1e-6
+
+N_FEATURES = _N_BANDS * (_N_PAIRS + _N_SENSORS)
 
 
-class BandCovariances:
-    """(steps * STEP, 14) to (steps, bands, 14, 14), of the window that ends at each step."""
+class CovarianceFeatures:
+    """For each step, the mean description of the spans in its window: (steps, N_FEATURES).
+
+    Neighbouring spans differ little and logarithms are dear, so every second step repeats the one
+    before. Only spans with the same usable sensors are averaged.
+    """
 
     def __init__(self) -> None:
-        self._filters = [band_pass(low, high, RATE_HZ) for low, high in pairwise(BAND_EDGES_HZ)]
-        self._mean = SlidingMean()
+        # A gentler filter for the slowest band, which would otherwise ring for many seconds.
+        self._filters = [
+            band_pass(low, high, RATE_HZ, order=2 if low < 1 else 4)
+            for low, high in pairwise(BAND_EDGES_HZ)
+        ]
+        self._products = History(SPAN_STEPS - 1)
+        self._descriptions = History(SPAN_STEPS - 1)
+        self._sensor_sets = History(SPAN_STEPS - 1)
+        self._latest = np.zeros((1, N_FEATURES))
+        self._steps = 0
 
-    def process(self, samples_uv: Array) -> Array:
+    def process(self, samples_uv: Array, usable: Mask) -> Array:
+        n = len(usable)
         bands = np.stack([by_step(band.process(samples_uv)) for band in self._filters], axis=1)
-        return self._mean.process(bands.swapaxes(-1, -2) @ bands / STEP)
+        products = self._products.extend(bands.swapaxes(-1, -2) @ bands)
+        sets = _runs(self._sensor_sets.extend(usable @ 2.0 ** np.arange(_N_SENSORS)))
+        due = ((self._steps + np.arange(n)) % 2 == 1) | (sets[:, -1] != sets[:, -2])
+        self._steps += n
+
+        rows = np.flatnonzero(due)
+        covariances = np.einsum("...k->...", _runs(products)[rows]) / (SPAN_STEPS * STEP)
+        known = np.concatenate([self._latest, describe(covariances, usable[rows])])
+        self._latest = known[-1:].copy()
+        descriptions = _runs(self._descriptions.extend(known[np.cumsum(due)]))
+        alike = sets == sets[:, -1:]
+        means: Array = descriptions @ (alike / alike.sum(axis=1, keepdims=True))[..., None]
+        return means[..., 0]
 
 
-def log_covariance(covariances: Array, shrinkage: float = 0.01) -> Array:
-    """The matrix logarithm of (..., 14, 14), after shrinking it towards a sphere."""
-    values, vectors = np.linalg.eigh(covariances)
-    values = (1 - shrinkage) * values + shrinkage * values.mean(axis=-1, keepdims=True) + 1e-9
-    logarithm: Array = (vectors * np.log(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
-    return logarithm
+def describe(covariances: Array, usable: Mask) -> Array:
+    """(n, bands, 14, 14) in µV² to (n, N_FEATURES). What involves an unusable sensor is zero."""
+    power = np.einsum("...ii->...i", covariances) + _FLOOR_UV2
+    scale = np.sqrt((1 - SHRINKAGE) / power)
+    correlations = covariances * scale[..., :, None] * scale[..., None, :]
+    np.einsum("...ii->...i", correlations)[:] = 1
+    log_power = np.log(power)
+    return _pack(correlations, log_power - log_power[:, 1:].mean(axis=1, keepdims=True), usable)
+
+
+def without_sensors(features: Array, usable: Mask) -> Array:
+    """(n, N_FEATURES) as they would have been with only these (n, 14) sensors.
+
+    Every entry of a matrix logarithm depends on every sensor, so zeroing some is not enough.
+    """
+    by_band = features.reshape(len(features), _N_BANDS, -1)
+    logarithms = np.empty((len(features), _N_BANDS, _N_SENSORS, _N_SENSORS))
+    entries = by_band[..., :_N_PAIRS] / _ENTRY_WEIGHTS
+    logarithms[..., _ROWS, _COLUMNS] = logarithms[..., _COLUMNS, _ROWS] = entries
+    return _pack(_matrix_function(logarithms, np.exp), by_band[..., _N_PAIRS:], usable)
+
+
+def features_of(sensors: Mask) -> Mask:
+    """(N_FEATURES,) which features involve only these (14,) sensors."""
+    return np.tile(sensors[_FIRST] & sensors[_SECOND], _N_BANDS)
+
+
+def mirrored(features: Array) -> Array:
+    """(..., N_FEATURES) with left and right swapped, which reverses the order of the sensors."""
+    places = np.empty((_N_SENSORS, _N_SENSORS), int)
+    places[_ROWS, _COLUMNS] = places[_COLUMNS, _ROWS] = np.arange(_N_PAIRS)
+    order = [*places[::-1, ::-1][_ROWS, _COLUMNS], *(_N_PAIRS + np.arange(_N_SENSORS)[::-1])]
+    return features.reshape(*features.shape[:-1], _N_BANDS, -1)[..., order].reshape(features.shape)
+
+
+def _pack(correlations: Array, shapes: Array, usable: Mask) -> Array:
+    if not usable.all():
+        both = usable[:, None, :, None] & usable[:, None, None, :]
+        correlations = np.where(both, correlations, np.eye(_N_SENSORS))
+        shapes = shapes * usable[:, None]
+    logarithms = _matrix_function(correlations, np.log).reshape(-1, _N_BANDS, _N_SENSORS**2)
+    entries = logarithms[..., _ENTRIES] * _ENTRY_WEIGHTS
+    return np.concatenate([entries, shapes], axis=-1).reshape(-1, N_FEATURES)
+
+
+def _matrix_function(matrices: Array, function: Callable[[Array], Array]) -> Array:
+    values, vectors = np.linalg.eigh(matrices)
+    result: Array = (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
+    return result
+
+
+def _runs(rows: Array) -> Array:
+    return np.lib.stride_tricks.sliding_window_view(rows, SPAN_STEPS, axis=0)
