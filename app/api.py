@@ -1,4 +1,4 @@
-"""The Python API. What `__all__` lists keeps working in later releases; nothing else is promised."""
+"""The Python API. What `__all__` lists keeps working in every later release."""
 
 import os
 import warnings
@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from ..device.clock import now
 from ..device.montage import CHANNELS
 from ..device.source import DeviceError, LinkState, LinkStatus
-from ..models.errors import ModelError
 from .engine.connections import Connections
 from .engine.engine import Engine
 from .engine.estimate import Estimate
@@ -34,7 +33,6 @@ __all__ = [
     "Estimate",
     "InputError",
     "Marker",
-    "ModelError",
     "Monitor",
     "read_eeg",
     "send_marker",
@@ -53,9 +51,16 @@ class Eeg:
     markers: tuple[Marker, ...]
 
 
-def read_eeg(path: PathLike, *, serial: str | None = None, rate_hz: int | None = None) -> Eeg:
+def read_eeg(
+    path: PathLike,
+    *,
+    serial: str | None = None,
+    rate_hz: int | None = None,
+    channel_order: str | None = None,
+) -> Eeg:
     """Read a whole recording in any known format. Damage and assumptions come as warnings."""
-    file = open_recording(Path(path), ReadOptions(serial=serial, rate_hz=rate_hz))
+    options = ReadOptions(serial=serial, rate_hz=rate_hz, channel_order=channel_order)
+    file = open_recording(Path(path), options)
     for warning in file.warnings:
         warnings.warn(warning, stacklevel=2)
     block = file.read(0, file.n_samples)

@@ -11,7 +11,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-QT_PACKAGES = ["libgl1", "libegl1", "libglib2.0-0", "libfontconfig1", "libdbus-1-3", "libxkbcommon-x11-0", "libx11-xcb1", "libxcb-cursor0", "libxcb-icccm4", "libxcb-image0", "libxcb-keysyms1", "libxcb-randr0", "libxcb-render-util0", "libxcb-shape0", "libxcb-xkb1", "fonts-dejavu-core"]
+QT_PACKAGES = [
+    "libgl1", "libegl1", "libglib2.0-0", "libfontconfig1", "libdbus-1-3", "libxkbcommon-x11-0",
+    "libx11-xcb1", "libxcb-cursor0", "libxcb-icccm4", "libxcb-image0", "libxcb-keysyms1",
+    "libxcb-randr0", "libxcb-render-util0", "libxcb-shape0", "libxcb-xkb1", "fonts-dejavu-core",
+]  # fmt: skip
 
 
 def say(text: str) -> None:
@@ -58,9 +62,7 @@ def install_system_packages(packages: list[str]) -> bool:
     _succeeds(*apt, "update")
     if _succeeds(*apt, "install", "-y", "--no-install-recommends", *missing):
         return True
-    say(
-        f"That is not allowed here. Run this, then try again:\n  sudo apt install {' '.join(missing)}"
-    )
+    say(f"That did not work. Run this, then try again:\n  sudo apt install {' '.join(missing)}")
     return False
 
 

@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     start_log()
     try:
-        args = _parser(words[0]).parse_args(words)
+        args = parse(words)
         return int(args.run(args) or 0)
     except (InputError, DeviceError, ModelError) as error:
         return _fail(str(error))
@@ -80,7 +80,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"mindgauge: {message}\nSee `{self.prog} --help`.\n")
 
 
-def _parser(chosen: str) -> argparse.ArgumentParser:
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    chosen = words[0]
     parser = _Parser(
         prog="mindgauge",
         description="A live mental-workload monitor and EDF recorder for the Emotiv EPOC.",
@@ -100,7 +101,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             command.epilog = _epilog(module.EXAMPLES)
             command.set_defaults(run=module.run)
             module.add_arguments(command)
-    return parser
+    return parser.parse_args(words)
 
 
 def _epilog(examples: str) -> str:

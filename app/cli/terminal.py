@@ -80,7 +80,7 @@ def _as_json(estimate: Estimate, simulated: bool) -> dict[str, object]:
         "level": estimate.level,
         "stress": estimate.stress,
         "state": estimate.state,
-        "message": f"{estimate.message} {estimate.remedy}".strip(),
+        "message": estimate.explanation,
         "degraded": estimate.degraded,
         "bad_sensors": estimate.bad_sensors,
         "calibrated": estimate.calibrated,
@@ -97,7 +97,7 @@ def _as_line(estimate: Estimate, simulated: bool) -> str:
         parts.append(f"[{bar:.<{BAR_WIDTH}}] {estimate.workload:3.0f} {estimate.level:4}")
         parts.append("" if estimate.stress is None else f"stress {estimate.stress:.0f}")
         parts.append("" if estimate.calibrated else "uncalibrated")
-    parts += ["(simulated)" * simulated, estimate.message, estimate.remedy]
+    parts += ["(simulated)" * simulated, estimate.explanation]
     return " ".join(filter(None, parts))
 
 

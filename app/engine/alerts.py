@@ -26,7 +26,7 @@ class AlertRules:
 
 
 class AlertWatch:
-    """Each `on_` method returns the alerts that it raises. One stays active while its cause does."""
+    """Each `on_` method returns the alerts that it raises. One lasts as long as its cause."""
 
     def __init__(self, rules: AlertRules) -> None:
         self.rules = rules
@@ -111,7 +111,7 @@ class AlertWatch:
         self._good_contact_s = 0.0
         if self._prolong("contact", step_s) < CONTACT_S:
             return []
-        return self._set("contact", f"{estimate.message} {estimate.remedy}".strip(), estimate.t)
+        return self._set("contact", estimate.explanation, estimate.t)
 
     def _prolong(self, kind: str, step_s: float) -> float:
         self._spells_s[kind] = self._spells_s.get(kind, -step_s) + step_s

@@ -25,3 +25,8 @@ class Estimate:
     calibrated: bool = False
     needs_refresh: bool = False
     """The signal has moved far from the calibration."""
+
+    @property
+    def explanation(self) -> str:
+        """The message and the remedy, as sentences."""
+        return " ".join(f"{part.rstrip('.')}." for part in (self.message, self.remedy) if part)

@@ -35,7 +35,7 @@ class SampleClock:
     def observe(self, block: Block) -> None:
         rate_hz = block.info.rate_hz
         # A long gap's length is itself an estimate, so no line is laid across one.
-        self._broken |= np.count_nonzero(block.filled) > BREAK_S * rate_hz
+        self._broken |= int(np.count_nonzero(block.filled)) > BREAK_S * rate_hz
         if block.arrival_s is None:
             self._broken = True
             return
