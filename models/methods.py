@@ -18,6 +18,31 @@ class Entry(NamedTuple):
 DEFAULT = "default"
 METHODS = {
     DEFAULT: Entry("band covariances", "default", "DefaultMethod", ("covariance", "cov")),
+    "a": Entry(
+        "band RMS and an SVM, linear for one person and RBF across people",
+        "published.method_a",
+        "MethodA",
+        ("svm", "a-svm", "band-rms"),
+    ),
+    "a-linear": Entry(
+        "with a linear SVM",
+        "published.method_a",
+        "MethodALinear",
+        ("linear", "svm-linear", "linear-svm"),
+    ),
+    "a-rbf": Entry(
+        "with an RBF SVM", "published.method_a", "MethodARbf", ("rbf", "svm-rbf", "rbf-svm")
+    ),
+    "a-asfm": Entry("adapting by ASFM", "published.method_a", "MethodAsfm", ("asfm",)),
+    "b": Entry(
+        "bands around the alpha peak, for workload and stress",
+        "published.method_b",
+        "MethodB",
+        ("lda", "iaf", "easytl", "instance-easytl", "instanceeasytl"),
+    ),
+    "c": Entry(
+        "three levels from ratings", "published.method_c", "MethodC", ("svr", "nca", "nca-svr")
+    ),
 }
 
 

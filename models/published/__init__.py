@@ -1,0 +1,1 @@
+"""The three published systems, A, B and C, with the estimators that scikit-learn lacks."""

@@ -1,0 +1,20 @@
+"""Standard scores for (n, bands, 14) features. A bad sensor's features score zero."""
+
+import numpy as np
+
+from ...dsp.windows import Array
+from ..method import Parameters
+from ..windows import Windows
+
+
+def fit_scaling(windows: Windows) -> dict[str, Array]:
+    weights = (windows.usable / np.maximum(windows.usable.sum(axis=0), 1))[:, None]
+    mean = (windows.features * weights).sum(axis=0)
+    spread = np.sqrt(((windows.features - mean) ** 2 * weights).sum(axis=0))
+    return {"mean": mean, "gain": (spread > 1e-9) / np.maximum(spread, 1e-9)}
+
+
+def scaled(windows: Windows, parameters: Parameters) -> Array:
+    """(n, bands * 14)"""
+    scores = (windows.features - parameters["mean"]) * parameters["gain"] * windows.usable[:, None]
+    return scores.reshape(len(windows), -1)
