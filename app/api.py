@@ -17,7 +17,7 @@ from ..device.source import DeviceError, LinkState, LinkStatus
 from .engine.connections import Connections
 from .engine.engine import Engine
 from .engine.estimate import Estimate
-from .engine.feed import Feed
+from .engine.event_stream import EventStream
 from .engine.snapshot import Notice
 from .engine.sources import open_source
 from .errors import InputError
@@ -97,14 +97,14 @@ class Monitor:
         if file is not None:
             self._engine.set_source_markers(file.markers)
             _warn(map(Notice, file.warnings))
-        self._feed = Feed(self._engine)
+        self._events = EventStream(self._engine)
         self._record = record
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
         with ExitStack() as opening:
             opening.callback(self._engine.stop)
-            opening.callback(self._feed.close)
+            opening.callback(self._events.close)
             opening.enter_context(Connections(self._engine))
             if self._record is not None:
                 self._engine.start_recording(Path(self._record))
@@ -117,7 +117,7 @@ class Monitor:
         _warn(self._engine.take_notices())
 
     def __iter__(self) -> Iterator[Estimate]:
-        for events in self._feed.batches():
+        for events in self._events.batches():
             _warn(events)
             yield from (event for event in events if isinstance(event, Estimate))
         if failure := self._engine.snapshot().failure:

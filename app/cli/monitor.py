@@ -11,7 +11,7 @@ from ...device.source import DeviceError, LinkState, LinkStatus
 from ..engine.alerts import AlertRules
 from ..engine.connections import Connections
 from ..engine.engine import Engine
-from ..engine.feed import Feed
+from ..engine.event_stream import EventStream
 from ..engine.sources import open_source
 from ..storage.profiles import load_profile
 from .options import add_json, between, positive
@@ -81,15 +81,15 @@ def watch(
         for warning in file.warnings:
             engine.notices.tell(warning)
     terminal = Terminal(engine, as_json, bell)
-    feed = Feed(engine)
+    stream = EventStream(engine)
     with _ending_signals() as ended:
         try:
-            with Connections(engine, connection_settings(args)), closing(feed):
+            with Connections(engine, connection_settings(args)), closing(stream):
                 if args.record:
                     engine.start_recording(args.record, details(args))
                 terminal.introduce()
                 engine.start()
-                _follow(engine, feed, terminal, ended, wait_s)
+                _follow(engine, stream, terminal, ended, wait_s)
         finally:
             files = engine.stop()
             terminal.show(engine.take_notices())
@@ -105,10 +105,10 @@ def watch(
 
 
 def _follow(
-    engine: Engine, feed: Feed, terminal: Terminal, ended: Event, wait_s: float | None
+    engine: Engine, stream: EventStream, terminal: Terminal, ended: Event, wait_s: float | None
 ) -> None:
     started_s = time.monotonic()
-    for events in feed.batches():
+    for events in stream.batches():
         for event in events:
             if isinstance(event, LinkStatus) and event.state is LinkState.SEVERAL_DONGLES:
                 serials = ", ".join(event.serials)

@@ -16,7 +16,7 @@ STEP_S = 0.25
 TICK_S = 0.1
 
 
-class Feed:
+class EventStream:
     """Make it before the engine starts, and close it before the engine stops."""
 
     def __init__(self, engine: Engine) -> None:
