@@ -39,7 +39,7 @@ class Settings:
     marker_labels: tuple[str, ...] = ("",) * MARKER_KEYS
     interval_label: str = ""
 
-    scale_uv: int = 50
+    scale_uv: int = 100
     span_s: int = 10
     filtered: bool = True
     hidden_channels: tuple[str, ...] = ()

@@ -49,4 +49,4 @@ def hatch(painter: QPainter, area: QRectF) -> None:
 
 
 def is_alert(marker: Marker) -> bool:
-    return marker.text.startswith("alert/")
+    return marker.text.startswith("alert/") and not marker.text.endswith("/acknowledged")

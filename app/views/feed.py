@@ -1,15 +1,19 @@
 """An open source with its engine, as the views read it. There is no Qt here."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...device.replay import ReplaySource
 from ...device.source import LinkState, Source
 from ...device.usb import HeadsetSource
+from ...models.profile import Profile
 from ..engine.engine import Engine
 from ..engine.signal_buffer import KEPT_S, SignalBuffer
 from ..engine.snapshot import RecentSignal, Snapshot
+from ..engine.timeline import Timeline
 from ..storage.edits import save_marker_edits
 from ..storage.marker import Marker
 from ..storage.recording import Recording
@@ -30,15 +34,29 @@ class Feed:
         self.snapshot = Snapshot()
         """Taken once a round, so that all panels tell the same story."""
         self._still: SignalBuffer | None = None
-        self._still_t = 0.0
+        self._at_still: dict[str, Any] = {}
+        self._survey: Engine | None = None
 
     def update(self) -> None:
         self.snapshot = self.engine.snapshot()
         if self._still is not None:
-            self.snapshot = replace(self.snapshot, t=self._still_t, estimate=None, contact=None)
+            self.snapshot = replace(self.snapshot, estimate=None, **self._at_still)
 
     def recent(self, seconds: float) -> RecentSignal | None:
         return (self._still or self.engine).recent(seconds)
+
+    def timeline(self) -> Timeline:
+        return (self._survey or self.engine).timeline()
+
+    def set_profile(self, profile: Profile | None) -> None:
+        self.engine.set_profile(profile)
+        if self._end_survey():
+            self._start_survey()
+
+    def stop(self) -> list[Path]:
+        """End the threads and any recording, whose files it returns."""
+        self._end_survey()
+        return self.engine.stop()
 
     @property
     def has_signal(self) -> bool:
@@ -66,19 +84,36 @@ class Feed:
                 self.replay.seek(0)
             self._still = None
         self.replay.paused = paused
+        self._start_survey()
 
     def seek(self, t_s: float) -> None:
         """While paused the engine gets no samples, so what leads up to t_s is read here."""
         assert self.replay is not None and self.file is not None
         t_s = float(np.clip(t_s, 0, self.file.duration_s))
         self.replay.seek(t_s)
+        self._start_survey()
         if self.paused:
             rate_hz = self.file.info.rate_hz
             stop = max(1, round(t_s * rate_hz))
-            still = SignalBuffer(rate_hz)
-            still.add(self.file.read(max(0, stop - KEPT_S * rate_hz), stop))
-            self._still, self._still_t = still, t_s
+            block = self.file.read(max(0, stop - KEPT_S * rate_hz), stop)
+            self._still = SignalBuffer(rate_hz)
+            self._still.add(block)
+            contact = None if block.contact is None else tuple(block.contact[-1].tolist())
+            self._at_still = {"t": t_s, "contact": contact}
         self.snapshot = replace(self.snapshot, t=t_s)
+
+    def _start_survey(self) -> None:
+        """Once the user pauses or seeks, a second engine runs ahead to fill the whole timeline."""
+        if self._survey is None and (file := self.file):
+            source = ReplaySource(file.path.name, file.read, file.info, file.n_samples, speed=None)
+            self._survey = Engine(source, profile=self.engine.profile)
+            self._survey.start()
+
+    def _end_survey(self) -> bool:
+        survey, self._survey = self._survey, None
+        if survey is not None:
+            survey.stop()
+        return survey is not None
 
     def edit_markers(self, remove: Marker | None = None, add: Marker | None = None) -> None:
         """Change the file's markers in a side file. The recording itself is never written."""

@@ -25,6 +25,8 @@ class Colours:
     line: str
     text: str
     muted: str
+    faint: str
+    """For what is switched off."""
     accent: str
     good: str
     warning: str
@@ -39,12 +41,12 @@ THEMES = {
     "dark": Colours(
         window="#0d1117", panel="#161c25", raised="#222b38", line="#303b4b", text="#e8edf4",
         muted="#97a4b6", accent="#5ab4f0", good="#45c9a5", warning="#f0cf55", danger="#ff7a70",
-        high="#ff9f43", marker="#cfa3f5", on_colour="#0d1117",
+        high="#ff9f43", marker="#cfa3f5", on_colour="#0d1117", faint="#5c6879",
     ),
     "light": Colours(
         window="#e9edf2", panel="#ffffff", raised="#f1f4f8", line="#ccd4df", text="#17202c",
         muted="#566376", accent="#0b69b0", good="#08785f", warning="#8a6500", danger="#c0282d",
-        high="#b95000", marker="#7f42b8", on_colour="#ffffff",
+        high="#b95000", marker="#7f42b8", on_colour="#ffffff", faint="#98a2b0",
     ),
 }  # fmt: skip
 
@@ -102,9 +104,7 @@ def apply_theme(name: str) -> None:
     for role, field in _PALETTE.items():
         palette.setColor(QPalette.ColorRole[role], colour(field))
     for role in ("WindowText", "Text", "ButtonText"):
-        palette.setColor(
-            QPalette.ColorGroup.Disabled, QPalette.ColorRole[role], colour("muted", 0.6)
-        )
+        palette.setColor(QPalette.ColorGroup.Disabled, QPalette.ColorRole[role], colour("faint"))
     application.setPalette(palette)
     sheet = Template((FOLDER / "style.qss").read_text(encoding="utf-8"))
     application.setStyleSheet(sheet.substitute(asdict(_current), icons=FOLDER.as_posix()))

@@ -82,7 +82,7 @@ class Sources:
         context.ending.emit()
         if old.engine.recording is not None:
             self._recording.stop()
-        old.engine.stop()
+        old.stop()
         for notice in old.engine.take_notices():
             context.warned.emit(notice.text)
         context.feed = feed

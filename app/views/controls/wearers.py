@@ -22,7 +22,7 @@ class Wearers:
         self.button = MenuButton("Wearer", context.actions["wearer"].toolTip(), self._list)
         context.on("wearer", self.button.drop)
         context.on("wearers", self._manage)
-        context.feed_changed.connect(lambda: context.feed.engine.set_profile(self._profile))
+        context.feed_changed.connect(lambda: context.feed.set_profile(self._profile))
 
     @property
     def saved_name(self) -> str | None:
@@ -46,7 +46,7 @@ class Wearers:
     def _use(self, name: str) -> None:
         self._profile = load_profile(name) if name else None
         self.name = name
-        self._context.feed.engine.set_profile(self._profile)
+        self._context.feed.set_profile(self._profile)
         self.button.setText(
             f"Wearer: {menu_text(self._profile.wearer, 20) if self._profile else 'none'}"
         )

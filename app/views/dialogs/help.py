@@ -27,7 +27,7 @@ def _key_table(context: Context, titles: tuple[str, ...]) -> QGridLayout:
     grid.setVerticalSpacing(3)
     grid.setHorizontalSpacing(14)
     for title in titles:
-        heading = plain_label(title.removeprefix("&").upper(), "heading")
+        heading = plain_label(title.replace("&", "").upper(), "heading")
         heading.setContentsMargins(0, 8, 0, 2)
         grid.addWidget(heading, grid.rowCount(), 0, 1, 2)
         for name, command in MENUS[title].items():

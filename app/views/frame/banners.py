@@ -30,30 +30,14 @@ class Banner(QFrame):
         self.hide()
 
 
-class AlertText(Banner):
+class AlertBanner(Banner):
     """The active alerts. Once acknowledged they stay, more quietly, while their cause does."""
-
-    def __init__(self, context: Context, *buttons: QWidget) -> None:
-        super().__init__("Alerts", *buttons)
-        self._context = context
-        self.is_urgent = False
-
-    def refresh(self) -> None:
-        alerts = self._context.feed.snapshot.alerts
-        self.is_urgent = any(not alert.acknowledged for alert in alerts)
-        lines = [f"{'Acknowledged:' if a.acknowledged else '▲'}  {a.message}" for a in alerts]
-        self.text.setText("\n".join(lines))
-        set_tone(self, "danger" if self.is_urgent else "warning")
-        self.setVisible(bool(alerts))
-
-
-class AlertBanner(AlertText):
-    """The main window's alerts, which also sound, and offer a way out when the disk fails."""
 
     def __init__(self, context: Context) -> None:
         self._move = action_button(context.actions["move"])
         self._acknowledge = action_button(context.actions["acknowledge"])
-        super().__init__(context, self._move, self._acknowledge)
+        super().__init__("Alerts", self._move, self._acknowledge)
+        self._context = context
         self._heard: set[str] = set()
         self._chimed_at = 0.0
         _name_with_key(context, "acknowledge", "Acknowledge")
@@ -61,11 +45,14 @@ class AlertBanner(AlertText):
         context.on("acknowledge", lambda: context.feed.engine.acknowledge_alerts())
 
     def refresh(self) -> None:
-        super().refresh()
         context = self._context
         alerts, now = context.feed.snapshot.alerts, context.feed.engine.clock()
         urgent = {alert.kind for alert in alerts if not alert.acknowledged}
-        self._acknowledge.setVisible(self.is_urgent)
+        lines = [f"{'Acknowledged:' if a.acknowledged else '▲'}  {a.message}" for a in alerts]
+        self.text.setText("\n".join(lines))
+        set_tone(self, "danger" if urgent else "warning")
+        self.setVisible(bool(alerts))
+        self._acknowledge.setVisible(bool(urgent))
         self._move.setVisible(any(alert.kind == "recording" for alert in alerts))
         if urgent - self._heard or (urgent and now - self._chimed_at > _CHIME_EVERY_S):
             self._chimed_at = now

@@ -10,10 +10,18 @@ from ...storage.settings import MARKER_KEYS
 from ..context import Context
 from ..drawing import CENTRE
 from ..panels.gauge import GaugePanel
-from ..widgets import column, plain_label
-from .banners import AlertText
+from ..widgets import column, plain_label, set_tone
+from .banners import Banner
 
 _COMMANDS = ("large-gauge", "small-gauge", "acknowledge", "record", "mark", "interval", "quit")
+_ALERT_WORDS = {
+    "high-workload": "High workload",
+    "low-workload": "Low workload",
+    "contact": "Contact",
+    "link": "Link lost",
+    "battery": "Low battery",
+    "recording": "Not recording",
+}
 
 
 class GaugeWindow(QWidget):
@@ -23,8 +31,9 @@ class GaugeWindow(QWidget):
         super().__init__()
         self.setWindowTitle("Workload – Mindgauge")
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
-        self.alerts = AlertText(context)
-        self.alerts.text.setStyleSheet(f"font-size: {text_px}px")
+        self._context = context
+        self.alerts = Banner("Alerts")
+        self.alerts.text.setStyleSheet(f"font-size: {text_px * 5 // 4}px")
         self.gauge = GaugePanel(context, text_px)
         layout = column(self.alerts, self.gauge, spacing=4)
         layout.setStretchFactor(self.gauge, 1)
@@ -36,7 +45,13 @@ class GaugeWindow(QWidget):
         self.addActions([context.actions[command] for command in (*_COMMANDS, *marks)])
 
     def refresh(self) -> None:
-        self.alerts.refresh()
+        alerts = self._context.feed.snapshot.alerts
+        urgent = [_ALERT_WORDS[alert.kind] for alert in alerts if not alert.acknowledged]
+        known = [_ALERT_WORDS[alert.kind] for alert in alerts]
+        sign = "▲ " if urgent else "Acknowledged:"
+        self.alerts.text.setText(f"{sign} {' · '.join(urgent or known)}")
+        self.alerts.setVisible(bool(alerts))
+        set_tone(self.alerts, "danger" if urgent else "warning")
         self.gauge.refresh()
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
@@ -50,7 +65,7 @@ class GaugeWindows:
         self.large = GaugeWindow(context, 28, "A acknowledges alerts  ·  M marks  ·  Esc goes back")
         self.small = GaugeWindow(context, 11, "")
         self.small.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
-        self.small.resize(250, 230)
+        self.small.resize(270, 250)
         self.both = (self.large, self.small)
         context.on("large-gauge", partial(self._toggle, self.large))
         context.on("small-gauge", partial(self._toggle, self.small))

@@ -201,7 +201,7 @@ class MainWindow(QMainWindow):
         context = self.context
         for step in (self.protocols.stop, context.ending.emit, self._setup.stop):
             self.guard.run(step)
-        files = context.feed.engine.stop()
+        files = context.feed.stop()
         self.last_words = context.feed.engine.take_notices()
         self.last_words += [Notice(f"Recorded {path}") for path in files]
         if failure := context.feed.snapshot.failure:

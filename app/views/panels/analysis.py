@@ -25,7 +25,6 @@ class AnalysisPanel(Card):
             "bands": BandsView(context),
             "markers": self.marker_list,
         }
-        self._theme = context.settings.theme
         self._stack = QStackedWidget()
         self._stack.setMinimumHeight(100)
         for view in self._views.values():
@@ -93,10 +92,6 @@ class AnalysisPanel(Card):
         self._tabs.setCurrentIndex(TABS.index(settings.tab) if settings.tab in TABS else 0)
         self._bands.setText(_BAND_CHOICES[settings.narrow_bands])
         self._context.actions["narrow-bands"].setChecked(settings.narrow_bands)
-        if settings.theme != self._theme:  # pyqtgraph's items keep the colours they were made with
-            self._theme = settings.theme
-            for tab in {"spectrum", "spectrogram", "motion"} & set(self._views):
-                self._views.pop(tab).deleteLater()
 
     def _list_bands(self, menu: Menu) -> None:
         for narrow, text in _BAND_CHOICES.items():

@@ -49,9 +49,7 @@ def _advice(feed: Feed) -> Line:
     if feed.link_is_down:
         return Line("No link to the headset.", "danger")
     if levels is None:
-        return Line(
-            "Shown while playing." if feed.paused else "This source has no contact readings."
-        )
+        return Line("This source has no contact readings.")
     named = {
         look: [name for name, level in zip(CHANNELS, levels, strict=True) if LOOKS[level] is look]
         for look in (GOOD, WEAK, NONE)

@@ -17,10 +17,10 @@ class GaugePanel(Card):
         self._context = context
         self.workload, self.stress = Dial("Workload"), Dial("Stress")
         self.stress.hide()
-        self.status, self.provenance = plain_label(wrap=True), plain_label(wrap=True)
-        self.status.setFont(theme.font(text_px * 1.1, bold=True))
-        self.provenance.setFont(theme.font(text_px))
-        for label in (self.status, self.provenance):
+        labels = [plain_label(wrap=True) for _ in range(3)]
+        self.status, self.remedy, self.provenance = labels
+        for label in labels:
+            label.setFont(theme.font(text_px, bold=label is self.status))
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._heading = plain_label(role="heading")
         self._heading.setStyleSheet(f"font-size: {text_px - 1}px")
@@ -30,7 +30,7 @@ class GaugePanel(Card):
                 context.actions[command].setIconText(text)
                 head.addWidget(quiet(action_button(context.actions[command])))
         dials = row(self.workload, self.stress)
-        layout = column(head, dials, self.status, self.provenance, spacing=2)
+        layout = column(head, dials, *labels, spacing=2)
         layout.setStretchFactor(dials, 1)
         self.fill(layout)
 
@@ -44,8 +44,12 @@ class GaugePanel(Card):
         self.stress.setVisible(both)
         self.stress.show_value(reading.stress, _stress_level(reading.stress), "stress")
         _show(self.status, reading.status)
+        _show(self.remedy, Line(reading.remedy))
+        self.remedy.setVisible(bool(reading.remedy))
         _show(self.provenance, provenance(profile))
         self.provenance.setToolTip(plain_tip("\n".join(profile.notes)) if profile else "")
+        if layout := self.layout():  # Qt would let wrapped text run over the dial
+            self.setMinimumHeight(layout.minimumHeightForWidth(self.width()))
 
 
 def _stress_level(stress: float | None) -> str:
@@ -54,5 +58,4 @@ def _stress_level(stress: float | None) -> str:
 
 def _show(label: QLabel, line: Line) -> None:
     label.setText(line.text)
-    label.setVisible(bool(line.text))
     set_tone(label, line.tone)

@@ -11,6 +11,7 @@ from ....dsp.spectra import welch
 from ..context import Context
 
 WINDOW_S = 4
+MOST_LOST = 0.25
 NO_SIGNAL = "No signal to analyse"
 
 
@@ -25,7 +26,7 @@ class Power:
 def latest_power(context: Context) -> Power | None:
     """None if there is too little signal, or if much of it was lost."""
     signal = context.feed.recent(WINDOW_S)
-    if signal is None or len(signal.filled) < signal.rate_hz or signal.filled.mean() > 0.25:
+    if signal is None or len(signal.filled) < signal.rate_hz or signal.filled.mean() > MOST_LOST:
         return None
     if context.feed.link_is_down:
         return None

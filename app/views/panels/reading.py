@@ -22,6 +22,7 @@ class Reading:
     level: str = "no reading"
     stress: float | None = None
     status: Line = Line()
+    remedy: str = ""
 
 
 def current_reading(feed: Feed) -> Reading:
@@ -37,16 +38,13 @@ def current_reading(feed: Feed) -> Reading:
                 status=Line(snapshot.failure or (link.message if link else ""), "danger")
             )
         return Reading(level="starting", status=Line("The first reading takes 4 s of signal."))
-    words = f"{estimate.message} {estimate.remedy}".strip()
     if estimate.workload is None or estimate.level is None:
-        return Reading(status=Line(words, "danger"))
-    if estimate.calibrated != (feed.engine.profile is not None):
-        return Reading(level="starting", status=Line("Changing to the chosen profile."))
+        return Reading(status=Line(estimate.message, "danger"), remedy=estimate.remedy)
     status = Line()
     if estimate.degraded:
-        status = Line(f"Degraded. {estimate.message}", "warning")
+        status = Line(f"Degraded · {estimate.message}", "warning")
     elif estimate.needs_refresh:
-        status = Line("The signal has moved far from the calibration. Refresh it (C).", "warning")
+        status = Line("Signal far from the calibration: refresh it (C)", "warning")
     return Reading(estimate.workload, estimate.level, estimate.stress, status)
 
 

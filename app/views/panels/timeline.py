@@ -1,24 +1,26 @@
 """Workload over the whole shift or file, with markers, alerts and withheld stretches."""
 
-from typing import TypeVar
+import math
 
 import numpy as np
-from numpy.typing import NDArray
-from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
-from PyQt6.QtWidgets import QSizePolicy, QWidget
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLabel
 
-from ...engine.timeline import Timeline
 from .. import theme
 from ..context import Context
-from ..drawing import CENTRE, RIGHT, clock_text, hatch, is_alert, polyline, runs, tick_step_s
-from ..widgets import STRETCH, Card, ShortLabel, column, plain_label, row
-
-Values = TypeVar("Values", float, NDArray[np.float64])
+from ..drawing import clock_text, is_alert
+from ..widgets import STRETCH, Card, column, plain_label, row
+from .timeline_plot import TimelinePlot
 
 _SHORTEST_S = 120
 _GROWTH = 1.25
-_GUTTER_PX, _AXIS_PX, _FLAGS_PX = 52, 14, 9
+_LEGEND = {
+    "workload, 0–100": ("━", "accent"),
+    "stress": ("···", "good"),
+    "marker": ("<b>|</b>", "marker"),
+    "alert": ("▼", "danger"),
+    "withheld": ("///", "muted"),
+}
 
 
 class TimelinePanel(Card):
@@ -28,154 +30,45 @@ class TimelinePanel(Card):
         self.plot = TimelinePlot()
         self.totals = plain_label(role="small")
         self.totals.setToolTip("Time spent at each level")
-        self._legend = ShortLabel("small")
+        self._axis = plain_label(role="small")
+        self._legend = QLabel()
+        self._legend.setProperty("role", "small")
         heading = plain_label("TIMELINE", "heading")
-        self.fill(
-            column(
-                row(heading, self._legend, STRETCH, self.totals, spacing=16), self.plot, spacing=2
-            )
-        )
+        head = row(heading, self._axis, self._legend, STRETCH, self.totals, spacing=16)
+        self.fill(column(head, self.plot, spacing=2))
         self._shown: object = None
 
     def refresh(self) -> None:
-        feed = self._context.feed
-        engine, t_s = feed.engine, feed.snapshot.t
-        markers = engine.markers()
+        feed, plot = self._context.feed, self.plot
+        markers, timeline, t_s = feed.engine.markers(), feed.timeline(), feed.snapshot.t
         threshold = self._context.settings.alert_high
-        moment = (engine, int(t_s), len(markers), threshold)
+        step = round(t_s * (1 if feed.file is None else min(4, 1000 / plot.span_s + 1)))
+        moment = (step, len(markers), timeline.seconds_at, threshold, theme.colours(), feed)
         if moment == self._shown:
             return
         self._shown = moment
-        timeline = engine.timeline()
-        plot = self.plot
         plot.timeline, plot.threshold = timeline, threshold
         plot.span_s = max(1.0, feed.file.duration_s) if feed.file else _round_span_s(t_s)
         plot.playhead_s = t_s if feed.file else None
-        raised = [m for m in markers if is_alert(m) and not m.text.endswith("/acknowledged")]
-        plot.alerts_s = np.array([marker.onset_s for marker in raised])
+        plot.alerts_s = np.array([marker.onset_s for marker in markers if is_alert(marker)])
         plot.markers_s = np.array([marker.onset_s for marker in markers if not is_alert(marker)])
-        plot.setCursor(
-            Qt.CursorShape.PointingHandCursor if feed.file else Qt.CursorShape.ArrowCursor
-        )
+        shapes = Qt.CursorShape
+        plot.setCursor(shapes.PointingHandCursor if feed.file else shapes.ArrowCursor)
         plot.update()
-        spent = {k: s for k, s in timeline.seconds_at.items() if s or k != "moderate"}
-        self.totals.setText(
-            "   ·   ".join(f"{k.title()} {clock_text(s)}" for k, s in spent.items())
-        )
-        stress = "┄ stress     " * bool(np.isfinite(timeline.stress).any())
-        self._legend.setText(f"━ workload, 0–100     {stress}╹ marker     ▼ alert     ▨ withheld")
+        spent = {name: s for name, s in timeline.seconds_at.items() if s or name != "moderate"}
+        self.totals.setText("  ·  ".join(f"{k.title()} {clock_text(s)}" for k, s in spent.items()))
+        self._axis.setText("time in h:min:s" if plot.span_s > 3600 else "time in min:s")
+        self._legend.setText(_legend(with_stress=bool(np.isfinite(timeline.stress).any())))
+
+
+def _legend(*, with_stress: bool) -> str:
+    return (5 * "&nbsp;").join(
+        f"<font color='{theme.colour(tint).name()}'>{sign}</font> {words}"
+        for words, (sign, tint) in _LEGEND.items()
+        if with_stress or words != "stress"
+    )
 
 
 def _round_span_s(t_s: float) -> float:
     """The axis grows in steps, so that it stands still most of the time."""
-    return float(
-        _SHORTEST_S * _GROWTH ** np.ceil(np.log(max(1, t_s / _SHORTEST_S)) / np.log(_GROWTH))
-    )
-
-
-class TimelinePlot(QWidget):
-    clicked = pyqtSignal(float)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.timeline: Timeline | None = None
-        self.span_s = float(_SHORTEST_S)
-        self.playhead_s: float | None = None
-        self.threshold: int | None = None
-        self.markers_s: NDArray[np.float64] = np.empty(0)
-        self.alerts_s: NDArray[np.float64] = np.empty(0)
-        self.setAccessibleName("Workload over time")
-        self.setToolTip("The dashed line is the threshold of the high-workload alert.")
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumHeight(56)
-
-    def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event is not None:
-            area = self._area()
-            self.clicked.emit((event.position().x() - area.left()) / area.width() * self.span_s)
-
-    def _area(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(_GUTTER_PX, _FLAGS_PX, -2, -_AXIS_PX)
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        area = self._area()
-        px_per_s = area.width() / self.span_s
-        with QPainter(self) as painter:
-            self._draw_axes(painter, area, px_per_s)
-            if self.timeline is not None:
-                self._draw_readings(painter, area, px_per_s, self.timeline)
-            self._draw_events(painter, area, px_per_s)
-
-    def _draw_axes(self, painter: QPainter, area: QRectF, px_per_s: float) -> None:
-        painter.setFont(theme.font(theme.SMALL_PX))
-        for value in (0, 50, 100):
-            y = round(_y(area, value))
-            painter.setPen(theme.colour("line"))
-            painter.drawLine(QLineF(area.left(), y, area.right(), y))
-            painter.setPen(theme.colour("muted"))
-            painter.drawText(QRectF(0, y - 8, _GUTTER_PX - 10, 16), RIGHT, str(value))
-        unit = " h:min:s" if self.span_s > 3600 else " min:s"
-        step_s = tick_step_s(px_per_s * 0.8)
-        for t_s in range(step_s, int(self.span_s - 25 / px_per_s) + 1, step_s):
-            box = QRectF(area.left() + t_s * px_per_s - 50, area.bottom() + 1, 100, _AXIS_PX)
-            painter.drawText(box, CENTRE, clock_text(t_s) + unit * (t_s == step_s))
-        if self.threshold is not None:
-            y = round(_y(area, self.threshold))
-            painter.setPen(QPen(theme.colour("high", 0.6), 1, Qt.PenStyle.DashLine))
-            painter.drawLine(QLineF(area.left(), y, area.right(), y))
-
-    def _draw_readings(
-        self, painter: QPainter, area: QRectF, px_per_s: float, timeline: Timeline
-    ) -> None:
-        bin_s = int(np.ceil(2 / px_per_s))  # a shift has many more seconds than there are pixels
-        bin_px = bin_s * px_per_s
-        for start, stop in runs(_means(timeline.withheld, bin_s) >= 0.25):
-            hatch(
-                painter,
-                QRectF(
-                    area.left() + start * bin_px, area.top(), (stop - start) * bin_px, area.height()
-                ),
-            )
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for values, tint in ((timeline.stress, "good"), (timeline.workload, "accent")):
-            means = _means(values, bin_s)
-            x, y = area.left() + (np.arange(len(means)) + 0.5) * bin_px, _y(area, means)
-            for start, stop in runs(np.isfinite(means)):
-                xs = np.r_[x[start] - bin_px / 2, x[start:stop], x[stop - 1] + bin_px / 2]
-                ys = np.r_[y[start], y[start:stop], y[stop - 1]]
-                if values is timeline.workload:
-                    floor = area.bottom()
-                    painter.setPen(Qt.PenStyle.NoPen)
-                    painter.setBrush(theme.colour(tint, 0.2))
-                    painter.drawPolygon(polyline(np.r_[xs, xs[-1], xs[0]], np.r_[ys, floor, floor]))
-                dashes = Qt.PenStyle.DotLine if values is timeline.stress else Qt.PenStyle.SolidLine
-                painter.setPen(QPen(theme.colour(tint), 0, dashes))
-                for nudge in (0, 0.6):
-                    painter.drawPolyline(polyline(xs, ys + nudge))
-
-    def _draw_events(self, painter: QPainter, area: QRectF, px_per_s: float) -> None:
-        def columns(times_s: NDArray[np.float64]) -> list[float]:
-            return [area.left() + px for px in np.unique(np.round(times_s * px_per_s)).tolist()]
-
-        for x in columns(self.markers_s):
-            painter.fillRect(QRectF(x - 1, 1, 2, _FLAGS_PX - 2), theme.colour("marker"))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.colour("danger"))
-        for x in columns(self.alerts_s):
-            painter.drawPolygon(QPolygonF([QPointF(x - 5, 0), QPointF(x + 5, 0), QPointF(x, 9)]))
-        if self.playhead_s is not None:
-            x = round(area.left() + self.playhead_s * px_per_s)
-            painter.fillRect(QRectF(x - 1, 0, 2, area.bottom()), theme.colour("text"))
-
-
-def _y(area: QRectF, value: Values) -> Values:
-    return area.bottom() - value / 100 * area.height()
-
-
-def _means(values: NDArray[np.float32] | NDArray[np.bool_], size: int) -> NDArray[np.float64]:
-    """The mean of each `size` values, without those that are NaN."""
-    bins = np.pad(values.astype(float), (0, -len(values) % size), constant_values=np.nan)
-    bins = bins.reshape(-1, size)
-    counts = np.isfinite(bins).sum(axis=1)
-    means: NDArray[np.float64] = np.nansum(bins, axis=1) / np.where(counts, counts, np.nan)
-    return means
+    return _SHORTEST_S * _GROWTH ** math.ceil(math.log(max(1, t_s / _SHORTEST_S), _GROWTH))

@@ -30,6 +30,11 @@ class TraceStyle:
     span_s: int
     filtered: bool
 
+    def lanes(self, height_px: float) -> tuple[float, dict[str, float]]:
+        """A lane's height, and each channel's y. The top is left free for markers' labels."""
+        lane_px = height_px / (len(self.channels) + 1.5)
+        return lane_px, {name: (n + 1.6) * lane_px for n, name in enumerate(self.channels)}
+
     def colour_of(self, name: str) -> str:
         if name in self.bad_sensors:
             return "muted"
@@ -126,12 +131,12 @@ class TraceStrip:
                 painter.fillRect(area, theme.colour("danger", 0.2))
         samples_uv = (signal.filtered_uv if style.filtered else signal.raw_uv)[first:]
         lanes = np.nan_to_num((self._centres_uv - samples_uv) / style.scale_uv)
-        lane_px = lanes_px / (len(style.channels) + 1)
+        lane_px, centres = style.lanes(lanes_px)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(QRectF(left, 0, self.pixmap.width(), lanes_px))
-        for place, name in enumerate(style.channels, 1):
+        for name, centre in centres.items():
             reach = 0.45 if name in style.bad_sensors else 2.5
-            y = (place + lanes[:, CHANNELS.index(name)].clip(-reach, reach)) * lane_px
+            y = centre + lanes[:, CHANNELS.index(name)].clip(-reach, reach) * lane_px
             line = polyline(x[:-1], y)
             painter.setPen(QPen(theme.colour(style.colour_of(name)), 0))
             painter.drawPolyline(line)

@@ -117,13 +117,13 @@ class TraceNames(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         style, lanes_px = self.trace_style, self.height() - AXIS_PX
-        lane_px = lanes_px / (len(style.channels) + 1)
+        lane_px, centres = style.lanes(lanes_px)
         with QPainter(self) as painter:
             painter.setFont(theme.font(min(12, lane_px), bold=True))
-            for place, name in enumerate(style.channels, 1):
+            for name, centre in centres.items():
                 bad = name in style.bad_sensors
                 painter.setPen(theme.colour("danger" if bad else style.colour_of(name)))
-                box = QRectF(0, place * lane_px - 10, self.width() - 8, 20)
+                box = QRectF(0, centre - 10, self.width() - 8, 20)
                 painter.drawText(box, RIGHT, f"× {name}" if bad else name)
             painter.setPen(QPen(theme.colour("text"), 1))
             x, top = self.width() - 3, round(lanes_px - 1 - lane_px)

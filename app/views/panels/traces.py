@@ -24,7 +24,7 @@ class TracesPanel(Card):
         self._frozen: RecentSignal | None = None
         self._bad_sensors: tuple[str, ...] = ()
         self.view = TraceView(self._read, self._style())
-        self._state = plain_label(role="heading")
+        self._state = plain_label(role="small")
         self._scale = MenuButton("Scale", "Scale (+ and −)", self._list_scales)
         self._span = MenuButton("Span", "Span (comma and full stop)", self._list_spans)
         self._filter = MenuButton("Filter", "Raw or filtered (F)", self._list_filters)
@@ -56,7 +56,12 @@ class TracesPanel(Card):
         self.view.set_style(self._style())
         start_s = max(0, int(end_s) - self._context.settings.span_s - 1)
         markers = feed.engine.markers(start_s - _LONGEST_INTERVAL_S, end_s + 2)
-        withheld = runs(feed.engine.timeline().withheld[start_s : int(end_s) + 2])
+        withheld = runs(feed.timeline().withheld[start_s : int(end_s) + 2])
+        if withheld and start_s + withheld[-1][1] >= int(end_s):
+            withheld[-1] = (
+                withheld[-1][0],
+                withheld[-1][1] + 1,
+            )  # to the edge, until more is known
         self.view.show_overlays(
             [marker for marker in markers if marker.onset_s + marker.duration_s >= start_s],
             [(start_s + start, start_s + stop) for start, stop in withheld],
@@ -64,8 +69,8 @@ class TracesPanel(Card):
         stopped = self._frozen is not None or feed.paused or feed.at_end
         self._context.actions["pause"].setIconText("Play" if stopped else "Pause")
         self._pause.setVisible(feed.replay is None)
-        self._state.setText("PAUSED · MONITORING GOES ON" if self._frozen else "")
-        set_tone(self._state, "warning")
+        self._state.setText("Paused. Monitoring goes on." if self._frozen else "time in min:s")
+        set_tone(self._state, "warning" if self._frozen else "")
 
     def _read(self, seconds: float) -> RecentSignal | None:
         return self._frozen or self._context.feed.recent(seconds)
