@@ -7,18 +7,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .quality_signs import SECOND, Flags, read_signs
+from .quality_signs import SECOND, read_signs
 from .quality_verdicts import CAUSES, OK, Quality, disturbed, withheld, without_sensors
 from .scalp import CHANNELS
+from .windows import STEP, STEPS_PER_WINDOW, Array, Mask
 
-__all__ = ["OK", "STEP", "Quality", "QualityJudge"]
+__all__ = ["OK", "Quality", "QualityJudge"]
 
-STEP = 32
-"""Samples at 128 Hz from one judgement to the next."""
 MOST_BAD_SENSORS = 4
 LOST_SHARE = (0.02, 0.10)  # of the window: degraded, withheld
 
-_WINDOW_STEPS = 16
 _SECOND_STEPS = SECOND // STEP
 # A sign must last this many steps, so that one odd second of true EEG does not blank the gauge.
 _LASTING_STEPS = {"not-eeg": 3, "muscle": 3, "movement": 5}
@@ -39,8 +37,8 @@ class QualityJudge:
 
     def process(
         self,
-        samples_uv: NDArray[np.float64],
-        filled: Flags,
+        samples_uv: Array,
+        filled: Mask,
         contact: NDArray[np.int8] | None = None,
         motion: NDArray[np.float32] | None = None,
     ) -> list[Quality]:
@@ -50,8 +48,9 @@ class QualityJudge:
         """
         if contact is None:
             contact = np.full(samples_uv.shape, -1, np.int8)
-        turning = np.zeros(len(filled)) if motion is None else np.square(motion, dtype=float).sum(1)
-        columns: list[NDArray[Any]] = [samples_uv, filled, contact, turning]
+        if motion is None:
+            motion = np.zeros((len(filled), 2), np.float32)
+        columns: list[NDArray[Any]] = [samples_uv, filled, contact, motion]
         if self._waiting:
             columns = [np.concatenate(pair) for pair in zip(self._waiting, columns, strict=True)]
         whole = len(columns[0]) // STEP * STEP
@@ -64,25 +63,24 @@ class QualityJudge:
 
     def _judge(
         self,
-        samples_uv: NDArray[np.float64],
-        filled: Flags,
+        samples_uv: Array,
+        filled: Mask,
         contact: NDArray[np.int8],
-        turning: NDArray[np.float64],
+        motion: NDArray[np.float32],
     ) -> list[Quality]:
         k = len(filled) // STEP
         whole_second = self._steps + np.arange(1, k + 1) >= _SECOND_STEPS
         self._steps += k
         best_contact = contact.reshape(k, STEP, -1).max(axis=1)
-        turning = turning.reshape(k, STEP).mean(axis=1)
         signs = read_signs(
             self._recent("samples", samples_uv, SECOND)[STEP - 1 :: STEP],
             self._recent("contact", best_contact, _SECOND_STEPS).max(axis=-1),
-            np.sqrt(self._recent("turning", turning, _SECOND_STEPS).mean(axis=-1)),
+            self._recent("motion", motion, SECOND)[STEP - 1 :: STEP],
         )
-        lost = self._recent("lost", filled.reshape(k, STEP).mean(axis=1), _WINDOW_STEPS).mean(-1)
+        lost = self._recent("lost", filled.reshape(k, STEP).mean(axis=1), STEPS_PER_WINDOW).mean(-1)
 
         sensors = np.stack(list(signs.sensors.values()), axis=1) & whole_second[:, None, None]
-        sensors = self._recent("sensors", sensors, _WINDOW_STEPS).any(axis=-1)
+        sensors = self._recent("sensors", sensors, STEPS_PER_WINDOW).any(axis=-1)
         bad = sensors.any(axis=1)
         commonest = np.array([CAUSES.index(c) for c in signs.sensors])[sensors.sum(2).argmax(1)]
 
@@ -95,7 +93,7 @@ class QualityJudge:
         facts = np.column_stack([_first(severe), _first(mild), commonest, bad_bits])
         return [_verdict(*row) for row in facts.tolist()]
 
-    def _held(self, name: str, signs: dict[str, Flags], whole_second: Flags) -> Flags:
+    def _held(self, name: str, signs: dict[str, Mask], whole_second: Mask) -> Mask:
         """(k, causes) whether each has shown, for long enough, anywhere in the window."""
         shown = np.zeros((len(whole_second), len(CAUSES)), bool)
         for cause, flags in signs.items():
@@ -103,7 +101,7 @@ class QualityJudge:
             if cause in _LASTING_STEPS:
                 flags = self._recent(f"{name} {cause}", flags, _LASTING_STEPS[cause]).all(axis=-1)
             shown[:, CAUSES.index(cause)] = flags
-        return np.asarray(self._recent(name, shown, _WINDOW_STEPS).any(axis=-1))
+        return np.asarray(self._recent(name, shown, STEPS_PER_WINDOW).any(axis=-1))
 
     def _recent(self, name: str, rows: NDArray[Any], length: int) -> NDArray[Any]:
         """Each row with those before it, along a new last axis. Zeros precede the stream."""
@@ -114,7 +112,7 @@ class QualityJudge:
         return sliding_window_view(joined, length, axis=0)
 
 
-def _first(causes: Flags) -> NDArray[np.intp]:
+def _first(causes: Mask) -> NDArray[np.intp]:
     return np.where(causes.any(axis=1), causes.argmax(axis=1), -1)
 
 

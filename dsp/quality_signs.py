@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Flags = NDArray[np.bool_]
+from .windows import RATE_HZ, Array, Mask
+
 Values = NDArray[np.float32]
 
-SECOND = 128
+SECOND = RATE_HZ
 """Samples. With this length, a spectrum's index is its frequency in Hz."""
 
 POOR_CONTACT = 1
@@ -17,6 +18,7 @@ RAILS_UV = ((300.0, 900.0), (7500.0, 8410.0))
 SENSOR_SWING_UV = 1000.0
 HEAD_SWING_UV = 500.0
 HEAD_TURN_COUNTS = (80.0, 250.0)  # degraded, withheld
+GYRO_OFFSET_COUNTS = 150.0
 HUM_RMS_UV = (35.0, 100.0)
 MUSCLE_UV2_PER_HZ = (8.0, 20.0)
 NOISY_UV2_PER_HZ = 5.0
@@ -38,15 +40,15 @@ _TINY = np.float32(1e-12)
 class Signs:
     """What each of k seconds shows."""
 
-    sensors: dict[str, Flags]
+    sensors: dict[str, Mask]
     """Fault -> (k, 14)"""
-    severe: dict[str, Flags]
+    severe: dict[str, Mask]
     """Fault of the whole head -> (k,)"""
-    mild: dict[str, Flags]
+    mild: dict[str, Mask]
 
 
-def read_signs(seconds_uv: NDArray[np.float64], contact: NDArray[np.int8], motion: Values) -> Signs:
-    """seconds_uv is (k, 14, 128), contact (k, 14) the best level in each, motion (k,) its RMS."""
+def read_signs(seconds_uv: Array, contact: NDArray[np.int8], motion: Values) -> Signs:
+    """seconds_uv is (k, 14, 128), contact (k, 14) the best level in each, motion (k, 2, 128)."""
     level_uv = seconds_uv.mean(axis=-1)
     centred = (seconds_uv - level_uv[..., None]).clip(-1e6, 1e6).astype(np.float32, order="C")
     swing_uv = np.ptp(centred, axis=-1)
@@ -66,6 +68,8 @@ def read_signs(seconds_uv: NDArray[np.float64], contact: NDArray[np.int8], motio
     alpha = _has_alpha_peak(power) & (usual_slow > 2 * usual_fast)
     unrelated = (shared < SHARED_ACTIVITY[0]) & ~alpha & ~drowned
     swinging = _middle(swing_uv) > HEAD_SWING_UV
+    steady_turn = np.maximum(np.abs(motion.mean(axis=-1)) - GYRO_OFFSET_COUNTS, 0)
+    turning = np.sqrt((motion.var(axis=-1) + steady_turn**2).sum(axis=1))
 
     return Signs(
         sensors={
@@ -82,11 +86,11 @@ def read_signs(seconds_uv: NDArray[np.float64], contact: NDArray[np.int8], motio
         },
         severe={
             "not-eeg": unrelated | (shared > SHARED_ACTIVITY[1]) | (white & ~drowned),
-            "movement": swinging | (motion > HEAD_TURN_COUNTS[1]),
+            "movement": swinging | (turning > HEAD_TURN_COUNTS[1]),
             "muscle": tense,
         },
         mild={
-            "movement": swinging | (motion > HEAD_TURN_COUNTS[0]),
+            "movement": swinging | (turning > HEAD_TURN_COUNTS[0]),
             "hum": _middle(hum_uv) > HUM_RMS_UV[0],
             "muscle": usual_fast > MUSCLE_UV2_PER_HZ[0],
         },
@@ -117,8 +121,8 @@ def _shared_activity(spectrum: NDArray[np.complex64], power: Values) -> Values:
     return between
 
 
-def _has_alpha_peak(power: Values) -> Flags:
+def _has_alpha_peak(power: Values) -> Mask:
     typical = np.log(power[..., 4:17]).mean(axis=1)
     flanks = np.maximum(typical[:, :-6], typical[:, 6:])
-    found: Flags = (typical[:, 3:-3] - flanks).max(axis=1) > np.log(ALPHA_PEAK_TIMES)
+    found: Mask = (typical[:, 3:-3] - flanks).max(axis=1) > np.log(ALPHA_PEAK_TIMES)
     return found

@@ -9,42 +9,55 @@ from dataclasses import replace
 import numpy as np
 
 from ..dsp.covariances import CovarianceFeatures, features_of, without_sensors
-from ..dsp.windows import Array, Mask
+from ..dsp.windows import STEP_S, Array, Mask
 from .discriminant import Blocks, Discriminant, fit_with_prior, fit_without_prior
 from .method import Method, Parameters, Scorer
-from .smoothing import Smoother, to_reading
+from .smoothing import Smoother
 from .windows import Examples, Windows
 
-WEARER_SMOOTHING_S = 6.0
-GROUP_SMOOTHING_S = 9.0
-"""A model of other people is the noisier one."""
-LOG_ODDS_AT_A_CLASS = 1.25
-"""The calibration's low and high blocks read about 22 and 78, which leaves room beyond both."""
-LARGEST_SCORE = 3.0
+# The weights of the latest scores, newest first. A model of other people is the noisier one.
+WEARER_SMOOTHING = np.linspace(1, 0, round(8 / STEP_S), endpoint=False)
+GROUP_SMOOTHING = np.ones(round(9 / STEP_S))
+SOFTNESS = 1.5
+"""The two classes read about 22 and 78, and twice as far out only 10 and 90."""
+LARGEST_SCORE = 3.5
 """An artefact counts for no more than this many times a class's distance from the boundary."""
-_LEAVING_LOW = 0.25
+RATING_BOUNDARIES = (3.5, 6.5)
+CERTAIN_RATING_MARGIN = 2.5
+GROUP_LEAN_TO_LOW = 0.15
+"""Across people, moderate and high look alike and share the odds that low has to itself."""
+_LEAVING_LOW = 0.1
 
 
 class DefaultScorer(Scorer):
     def __init__(self, parameters: Parameters) -> None:
         self._weights, self._biases = parameters["weights"], parameters["biases"]
         self._reference, self._known = parameters["reference"], parameters["sensors"] > 0
-        self._smoothers = [Smoother.over(parameters["smoothing_s"].item()) for _ in self._biases]
+        self._smoothing = parameters["smoothing"]
+        self._smoothers = [Smoother(np.arange(len(self._smoothing)) * STEP_S) for _ in self._biases]
 
     def score(self, windows: Windows) -> Array:
         features = completed(windows, self._known, self._reference)
         scores = (features @ self._weights.T + self._biases).clip(-LARGEST_SCORE, LARGEST_SCORE)
         above_low, *higher = (
-            smoother.process(windows.t, column)
+            self._mean(smoother.recent(windows.t, column))
             for smoother, column in zip(self._smoothers, scores.T, strict=True)
         )
-        reading = to_reading(LOG_ODDS_AT_A_CLASS * above_low)
         if not higher:
-            return reading
-        # The lowest third shows the first discriminant. The second takes over above it, gradually.
-        upper = to_reading(LOG_ODDS_AT_A_CLASS * higher[0]) * (above_low / _LEAVING_LOW).clip(0, 1)
-        thirds: Array = (np.minimum(reading, 50) + upper) * 2 / 3
+            return _reading(above_low)
+        # The lowest third shows the first discriminant. The second takes over above it.
+        upper = _reading(higher[0]) * (above_low / _LEAVING_LOW).clip(0, 1)
+        thirds: Array = (np.minimum(_reading(above_low), 50) + upper) * 2 / 3
         return thirds
+
+    def _mean(self, recent: Array) -> Array:
+        mean: Array = np.nan_to_num(recent) @ self._smoothing
+        return mean / (np.isfinite(recent) @ self._smoothing)
+
+
+def _reading(scores: Array) -> Array:
+    """An S-curve from 0 to 100 whose ends flatten far more slowly than the logistic's."""
+    return 50 + 50 * scores / np.hypot(scores, SOFTNESS)
 
 
 class DefaultMethod(Method):
@@ -56,15 +69,9 @@ class DefaultMethod(Method):
     def fit(self, examples: Examples, priors: Sequence[Parameters]) -> Parameters:
         examples, known, reference = prepared(examples)
         alone = len(np.unique(examples.person)) == 1
-
-        def separate(two_classes: Examples) -> Discriminant:
-            if priors and alone:
-                return fit_with_prior(two_classes, priors[0], features_of(known))
-            return fit_without_prior(two_classes)
-
         # Low against the others, and then, if there are three levels, moderate against high.
         found = [
-            separate(examples[examples.label >= level - 1].split_at(level))
+            _for_wearer(examples, level, priors, known) if alone else _for_group(examples, level)
             for level in range(1, examples.n_levels)
         ]
         return {
@@ -72,7 +79,7 @@ class DefaultMethod(Method):
             "biases": np.array([each.bias for each in found]),
             "reference": reference,
             "sensors": known.astype(float),
-            "smoothing_s": np.array([WEARER_SMOOTHING_S if alone else GROUP_SMOOTHING_S]),
+            "smoothing": WEARER_SMOOTHING if alone else GROUP_SMOOTHING,
         }
 
     def scorer(self, parameters: Parameters) -> Scorer:
@@ -83,6 +90,34 @@ class DefaultMethod(Method):
         features = completed(examples, parameters["sensors"] > 0, parameters["reference"])
         middle = Blocks(replace(examples, features=features)).centres.mean(axis=0)
         return {**parameters, "biases": -parameters["weights"] @ middle, "reference": middle}
+
+
+def _for_wearer(
+    examples: Examples, level: int, priors: Sequence[Parameters], known: Mask
+) -> Discriminant:
+    two = _two_classes(examples, level)
+    weights, bias = (
+        fit_with_prior(two, priors[0], features_of(known)) if priors else fit_without_prior(two)
+    )
+    # With two levels above it, the boundary belongs before the nearer one, not before their mean.
+    scores = examples.features @ weights
+    above = [scores[examples.label == label].mean() for label in range(level, examples.n_levels)]
+    return Discriminant(weights, bias + (np.mean(above) - min(above)) / 2)
+
+
+def _for_group(examples: Examples, level: int) -> Discriminant:
+    two = _two_classes(examples, level)
+    if examples.n_levels == 2:
+        return fit_without_prior(two)
+    # People use the scale differently, so a rating beside a boundary says little about its side.
+    margin = np.abs(two.rating - RATING_BOUNDARIES[level - 1]).clip(0.5, CERTAIN_RATING_MARGIN)
+    weights, bias = fit_without_prior(two, np.nan_to_num(margin / CERTAIN_RATING_MARGIN, nan=1))
+    return Discriminant(weights, bias - GROUP_LEAN_TO_LOW * (level == 1))
+
+
+def _two_classes(examples: Examples, level: int) -> Examples:
+    """The level below this one, against this one and any above it."""
+    return (examples[examples.label > 0] if level > 1 else examples).split_at(level)
 
 
 def prepared(examples: Examples) -> tuple[Examples, Mask, Array]:

@@ -21,8 +21,7 @@ RIDGE = 2.0
 PRIOR_BLOCKS = 8
 """Other people's drift counts as much as this many of the wearer's own blocks."""
 MOST_SHRINKAGE = 0.8
-"""Of the wearer's own part of the effect. The rest stands however noisy their blocks are."""
-PULL_TO_USUAL_SIZE = 0.6
+"""The rest of the wearer's own effect stands, however noisy their blocks are."""
 WINDOW_NOISE_WEIGHT = 3.0
 RIDGE_WITHOUT_PRIOR = 10.0
 """Times the mean variance, times the number of features for each window."""
@@ -39,9 +38,12 @@ class Discriminant(NamedTuple):
 
 
 class Blocks:
-    """The mean of each block of two-class examples. Very short blocks count for less."""
+    """The mean of each block of two-class examples.
 
-    def __init__(self, examples: Examples) -> None:
+    Very short blocks count for less, and so do those whose windows have a certainty below 1.
+    """
+
+    def __init__(self, examples: Examples, certainty: Array | None = None) -> None:
         _, first, self.of_window, sizes = np.unique(
             examples.block, return_index=True, return_inverse=True, return_counts=True
         )
@@ -49,6 +51,8 @@ class Blocks:
             [examples.features[self.of_window == block].mean(axis=0) for block in range(len(sizes))]
         )
         labels, shares = examples.label[first], np.minimum(sizes / _FULL_BLOCK_WINDOWS, 1)
+        if certainty is not None:
+            shares *= certainty[first]
         members = (labels == np.arange(2)[:, None]) * shares
         self.counts: Array = members.sum(axis=1)
         self.centres: Array = members @ self.means / self.counts[:, None]
@@ -83,8 +87,8 @@ def learn_prior(people: Sequence[Examples]) -> Parameters:
 def fit_with_prior(examples: Examples, prior: Parameters, present: Mask) -> Discriminant:
     """One wearer's discriminant, over the features that are present.
 
-    Their effect is split into a multiple of the usual one and a part of their own. Both are shrunk
-    as far as their blocks' scatter could explain that own part, in the manner of James and Stein.
+    Their effect is shrunk towards the usual one as far as their blocks' scatter could explain the
+    difference, in the manner of James and Stein. A clear effect of their own therefore stands.
     """
     blocks = Blocks(examples)
     usual, drift, ridge = prior["effect"] * present, prior["drift"] * present, prior["ridge"].item()
@@ -92,12 +96,10 @@ def fit_with_prior(examples: Examples, prior: Parameters, present: Mask) -> Disc
     def size(rows: Array) -> float:
         return float(np.sum(rows * divide_by_noise(rows, drift, ridge)))
 
-    multiple = blocks.effect @ divide_by_noise(usual, drift, ridge) / size(usual)
-    own = blocks.effect - multiple * usual
+    own = blocks.effect - usual
     noise = size(blocks.drift) / blocks.freedom if blocks.freedom else prior["block_noise"].item()
     shrinkage = min(noise * np.sum(1 / blocks.counts) / (size(own) + _TINY), MOST_SHRINKAGE)
-    multiple += PULL_TO_USUAL_SIZE * shrinkage * (1 - multiple)
-    effect = multiple * usual + (1 - shrinkage) * own
+    effect = usual + (1 - shrinkage) * own
 
     all_drift = np.concatenate([drift, blocks.drift / np.sqrt(max(PRIOR_BLOCKS, blocks.freedom))])
     # The class with more blocks is better known, so the boundary is measured more from there.
@@ -106,13 +108,13 @@ def fit_with_prior(examples: Examples, prior: Parameters, present: Mask) -> Disc
     return _scaled(divide_by_noise(effect, all_drift, ridge), effect, middle)
 
 
-def fit_without_prior(examples: Examples) -> Discriminant:
+def fit_without_prior(examples: Examples, certainty: Array | None = None) -> Discriminant:
     """For a group, which is its own prior, and for a state that has none."""
-    blocks = Blocks(examples)
+    blocks = Blocks(examples, certainty)
     n_windows = len(examples)
     within = examples.features - blocks.means[blocks.of_window]
     within *= np.sqrt(WINDOW_NOISE_WEIGHT / n_windows)
-    noise = np.concatenate([blocks.drift / np.sqrt(len(blocks.means)), within])
+    noise = np.concatenate([blocks.drift / np.sqrt(blocks.counts.sum()), within])
     ridge = RIDGE_WITHOUT_PRIOR * np.vdot(noise, noise) / n_windows + _TINY
     weights = divide_by_noise(blocks.effect, noise, float(ridge))
     return _scaled(weights, blocks.effect, blocks.centres.mean(axis=0))
