@@ -12,7 +12,7 @@ from .importance import artefact_warning, following, sensor_importance
 from .method import Method, Parameters
 from .methods import get_method
 from .novelty import usual_power
-from .profile import Model, Profile
+from .profile import VERDICTS, Model, Profile
 from .smoothing import to_log_odds
 from .verdict import ACCURACY_NEEDED, check
 from .windows import Examples
@@ -60,9 +60,11 @@ def refresh_profile(profile: Profile, examples: Examples) -> Profile:
     method = get_method(profile.method)
     update = partial(_refreshed, method, profile.workload)
     accuracy, verdict, reason = check(method, examples, update)
-    confirmed = accuracy is not None and accuracy >= ACCURACY_NEEDED[examples.n_levels]["good"]
-    if confirmed and profile.verdict == "good":
-        verdict, reason = "good", ""
+    needed = ACCURACY_NEEDED[examples.n_levels]
+    for rank in ("fair", "good"):
+        earned = profile.verdict in (rank, "good") and (accuracy or 0) >= needed[rank]
+        if earned and VERDICTS.index(rank) < VERDICTS.index(verdict):
+            verdict, reason = rank, ""
     stress_note = "The stress gauge was not refreshed." if profile.has_stress else ""
     return replace(
         profile,

@@ -7,6 +7,7 @@ from ..dsp.windows import Array
 from .method import Parameters
 
 VERDICTS = ("good", "fair", "unusable", "unverified")
+"""The best comes first."""
 MOST_IGNORED_SENSORS = 7
 
 
@@ -35,6 +36,8 @@ class Profile:
     stress_accuracy: float | None = None
     alpha_hz: float | None = None
     """None if there was no eyes-closed stretch, or no peak in it."""
+    simulated: bool = False
+    """Fitted to the simulator, so it says nothing about a real head."""
     ignored_sensors: tuple[str, ...] = ()
     """The calibration went on without these, so the gauge does too."""
     tasks: tuple[str, ...] = ()

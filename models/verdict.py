@@ -14,9 +14,12 @@ from .windows import Examples, Ids
 
 MOST_FOLDS = 4
 ACCURACY_NEEDED = {2: {"good": 0.75, "fair": 0.60}, 3: {"good": 0.60, "fair": 0.45}}
-CHANCE_ALLOWED = 0.02
+CHANCE_ALLOWED = {"good": 0.01, "fair": 0.2}
 CHANGES_NEEDED = 3
 """One change of level can be a steady drift, and two can be a slow swell."""
+EDGE_S = 1.5
+STEP_NEEDED = 0.6
+"""The share of the gap between the levels that must show across the edges of the blocks."""
 
 
 class Check(NamedTuple):
@@ -30,33 +33,43 @@ def check(method: Method, examples: Examples, fit: Callable[[Examples], Model]) 
     """Hold each block out once, and judge the readings that the other blocks' model gives it."""
     _, first, block = np.unique(examples.block, return_index=True, return_inverse=True)
     labels = examples.label[first]
-    changes = np.count_nonzero(np.diff(labels))
     folds = _folds(labels, examples.person[first])
     if folds is None:
         reason = "A level has only one block, so none could be held out. Add more blocks."
         return Check(None, "unverified", reason)
-    if changes < examples.n_levels:
+    if np.count_nonzero(np.diff(labels)) < examples.n_levels:
         reason = (
             "The levels came one after the other, so drift could pass for them. Mix the blocks."
         )
         return Check(None, "unverified", reason)
 
-    readings = np.empty(len(examples))
+    last = np.append(first[1:], len(examples)) - 1
+    edges = [np.abs(examples.t - examples.t[end][block]) <= EDGE_S for end in (first, last)]
+    readings, at_edges = np.zeros((2, len(examples)))
     for fold in np.unique(folds):
         held = folds[block] == fold
-        readings[held] = read_examples(method, fit(examples[~held]), examples[held])
+        model = fit(examples[~held])
+        readings[held] = read_examples(method, model, examples[held])
+        # Read apart from the rest, so that smoothing does not bring the middle into them.
+        for edge in edges:
+            at_edges[held & edge] = read_examples(method, model, examples[held & edge])
     counts = tally(examples.label, level_of(readings, examples.n_levels), examples.n_levels)
-    accuracy = Scores(counts).balanced_accuracy
+    means = np.bincount(block, readings) / np.bincount(block)
+    starts, ends = (np.bincount(block, at_edges * e) / np.bincount(block, e) for e in edges)
+    return _judge(Scores(counts).balanced_accuracy, labels, means, starts[1:] - ends[:-1])
 
-    needed = ACCURACY_NEEDED[examples.n_levels]
-    if accuracy < needed["fair"]:
-        return Check(
-            accuracy, "unusable", "Held-out blocks were read little better than by chance."
-        )
+
+def _judge(accuracy: float, labels: Ids, means: Array, steps: Array) -> Check:
+    """From each block's label and mean reading, and the reading's step from each to the next."""
+    needed, chance = ACCURACY_NEEDED[int(labels.max()) + 1], _chance(means, labels)
+    if accuracy < needed["fair"] or chance > CHANCE_ALLOWED["fair"]:
+        return Check(accuracy, "unusable", "Held-out blocks were read no better than luck allows.")
     if accuracy < needed["good"]:
         return Check(accuracy, "fair", "Held-out blocks were often misread. More blocks may help.")
-    block_means = np.bincount(block, readings) / np.bincount(block)
-    if changes < CHANGES_NEEDED or _chance(block_means, labels) > CHANCE_ALLOWED:
+    # Drift is smooth, so even when it keeps time with the blocks it makes no step between them.
+    rises = np.sign(np.diff(labels))
+    smooth = rises @ steps < STEP_NEEDED * rises @ np.diff(means)
+    if smooth or np.count_nonzero(rises) < CHANGES_NEEDED or chance > CHANCE_ALLOWED["good"]:
         return Check(accuracy, "fair", "These few blocks do not rule out drift or luck. Add more.")
     return Check(accuracy, "good")
 

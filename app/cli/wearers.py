@@ -58,6 +58,7 @@ def describe(profile: Profile) -> dict[str, object]:
         "created": profile.created.isoformat(timespec="seconds"),
         "held_out_accuracy": profile.held_out_accuracy,
         "verdict": profile.verdict,
+        "simulated": profile.simulated,
         "stress_gauge": profile.has_stress,
         "alpha_hz": profile.alpha_hz,
         "warning": profile.warning or None,
@@ -66,9 +67,10 @@ def describe(profile: Profile) -> dict[str, object]:
 
 
 def tested(profile: Profile) -> str:
-    if profile.held_out_accuracy is None:
-        return profile.verdict
-    return f"{profile.verdict}, {profile.held_out_accuracy:.0%} on held-out blocks"
+    text = profile.verdict
+    if profile.held_out_accuracy is not None:
+        text += f", {profile.held_out_accuracy:.0%} on held-out blocks"
+    return f"{text} (simulated)" if profile.simulated else text
 
 
 def _list(as_json: bool) -> None:

@@ -14,7 +14,7 @@ from ..storage.datasets import read_dataset
 from ..storage.reading import ReadOptions
 from . import priors
 from .labelling import Person, Selection, label_people
-from .playback import Playback, join_examples
+from .playback import SIMULATED, Playback, join_examples
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 """Wraps some work, given its length and its name."""
@@ -52,7 +52,8 @@ def calibrate(
         parts += found if alone else [part.every(chosen.training_step_s) for part in found]
         notes += playback.warnings
     examples = join_examples(parts, 1 + max(block.label for block in blocks))
-    known = _priors(name, wearer, people, others, options)
+    simulated = SIMULATED in notes
+    known = _priors(name, wearer, simulated, people, others, options)
     profile = fit_profile(wearer, name, examples, known)
 
     alpha_hz = playback.alpha_hz if alone else None
@@ -64,6 +65,7 @@ def calibrate(
     return replace(
         profile,
         alpha_hz=alpha_hz,
+        simulated=simulated,
         ignored_sensors=playback.ignored_sensors if alone else (),
         tasks=tuple(dict.fromkeys(block.stretch.task for block in blocks)),
         notes=tuple(dict.fromkeys([*profile.notes, *notes])),
@@ -87,25 +89,31 @@ def refresh(
     playback.alpha_hz = profile.alpha_hz
     playback.ignored_sensors += profile.ignored_sensors
     examples = join_examples(playback.examples(person.blocks), profile.workload.n_levels)
-    return refresh_profile(profile, examples)
+    fresh = refresh_profile(profile, examples)
+    simulated = profile.simulated or playback.simulated
+    return replace(fresh, simulated=simulated, notes=(*fresh.notes, *playback.warnings))
 
 
 def warm_up() -> None:
     """Import what calibrate needs, so that a waiting user does not pay for it."""
     get_method(DEFAULT)
-    for module in ("scipy.special", "sklearn.linear_model"):
-        importlib.import_module(module)
+    importlib.import_module("scipy.special")
 
 
 def _priors(
-    name: str, wearer: str, people: list[Person], others: Sequence[str | Path], options: ReadOptions
+    name: str,
+    wearer: str,
+    simulated: bool,
+    people: list[Person],
+    others: Sequence[str | Path],
+    options: ReadOptions,
 ) -> Priors:
     if not get_method(name).uses_other_people:
         if others:
             raise ModelError(f"Method {name} does not learn from other people. Leave out --others.")
         return priors.shipped(name)
     if not others:
-        return priors.from_saved_wearers(name, wearer)
+        return priors.from_saved_wearers(name, wearer, simulated)
     return priors.pooled(
         priors.from_person(name, other, options)
         for other in label_people(read_dataset(others, options), Selection())

@@ -20,6 +20,7 @@ from ..storage.stretch import Stretch
 from .labelling import LabelledBlock, Person
 
 IGNORE_PREFIX = "ignore-sensors/"
+SIMULATED = "The signal is simulated, so this says nothing about a real head."
 
 _LONGEST_REST_S = 120.0
 
@@ -42,12 +43,14 @@ class Playback:
                     f"{stretch.start_s:g} s. Give times in seconds from the file's start."
                 )
         self.alpha_hz = next(filter(None, map(self._alpha_in, person.eyes_closed)), None)
+        self.simulated = any(each.info.simulated for each in self._recordings.values())
         self.ignored_sensors = self._ignored_sensors()
 
     @property
     def warnings(self) -> list[str]:
         opened = self._recordings.values()
-        return [f"{each.path.name}: {text}" for each in opened for text in each.warnings]
+        found = [f"{each.path.name}: {text}" for each in opened for text in each.warnings]
+        return [SIMULATED, *found] if self.simulated else found
 
     def play(self, path: Path) -> tuple[Array, Windows | None]:
         """The end of every window up to the last block's, and the windows not withheld, if any."""

@@ -20,8 +20,11 @@ def shipped(method_name: str) -> Priors:
     return Priors(workload=load_prior(method_name))
 
 
-def from_saved_wearers(method_name: str, wearer: str) -> Priors:
-    """Only a profile of the same method holds the windows that are needed."""
+def from_saved_wearers(method_name: str, wearer: str, simulated: bool) -> Priors:
+    """Only a profile of the same method holds the windows that are needed.
+
+    Simulated wearers lend only to each other.
+    """
     found = []
     for name in list_wearers():
         try:
@@ -29,7 +32,8 @@ def from_saved_wearers(method_name: str, wearer: str) -> Priors:
         except InputError:  # another wearer's damaged profile is no reason to stop this one
             continue
         mine = name.casefold() == wearer.casefold()
-        if not mine and profile.method == method_name and profile.workload.n_levels == 2:
+        alike = (profile.method, profile.simulated) == (method_name, simulated)
+        if alike and not mine and profile.workload.n_levels == 2:
             found.append(
                 Priors(profile.workload.parts, profile.stress.parts if profile.stress else ())
             )

@@ -84,7 +84,9 @@ def _from_markers(paths: Sequence[Path], options: ReadOptions) -> Iterator[Stret
         person = recording.details.participant or recording.path.parent.name
         ratings = block_ratings(recording.markers, "workload")
         labels = ((marker, BlockLabel.parse(marker.text)) for marker in recording.markers)
-        blocks = [(m, label) for m, label in labels if label and label.level in LEVELS]
+        blocks = [
+            (m, label) for m, label in labels if label and label.level in LEVELS and m.duration_s
+        ]
         sessions[person] = sessions.get(person, 0) + bool(blocks)
         for marker, label in blocks:
             yield Stretch(

@@ -11,7 +11,7 @@ import numpy as np
 from ...dsp.alpha import ALPHA_RANGE_HZ, USUAL_ALPHA_HZ
 from ...dsp.bands import CLASSIC_BANDS
 from ...dsp.scalp import CHANNELS
-from ...dsp.windows import STEPS_PER_WINDOW, WINDOW, WINDOW_S, Array
+from ...dsp.windows import STEP, STEP_S, STEPS_PER_WINDOW, Array
 from ...models.gauge import LEVELS, Gauge
 from ...models.method import Parameters
 from ...models.methods import METHODS, get_method
@@ -82,16 +82,18 @@ def read_parameters(fields: Any) -> Parameters:
 
 
 def _try_out(profile: Profile) -> None:
-    """Only its method knows which arrays a model needs, so let it read one window of noise."""
-    noise = np.random.default_rng(0).normal(0, 10, (WINDOW, len(CHANNELS)))
-    usable = np.ones((STEPS_PER_WINDOW, len(CHANNELS)), dtype=bool)
+    """Only its method knows which arrays a model needs, so let it read some noise."""
+    usable = np.ones((STEPS_PER_WINDOW + 1, len(CHANNELS)), dtype=bool)
+    usable[-1, 0] = False
+    noise = np.random.default_rng(0).normal(0, 10, (len(usable) * STEP, len(CHANNELS)))
     stream = get_method(profile.method).features(profile.alpha_hz or USUAL_ALPHA_HZ)
-    features = stream.process(noise, usable)[-1:]
-    window = Windows(np.array([WINDOW_S]), features, usable[-1:], np.zeros((1, *_POWER_SHAPE)))
+    t, power = STEP_S * np.arange(1, len(usable) + 1), np.zeros((len(usable), *_POWER_SHAPE))
+    windows = Windows(t, stream.process(noise, usable), usable, power)[-2:]
     try:
         with np.errstate(all="raise", under="ignore"), closing(Gauge(profile)) as gauge:
-            (reading,) = gauge.read(window)
-        _require(0 <= reading.workload <= 100 and 0 <= (reading.stress or 0) <= 100)
+            readings = gauge.read(windows)
+        _require(len(readings) == len(windows))
+        _require(all(0 <= r.workload <= 100 and 0 <= (r.stress or 0) <= 100 for r in readings))
     except Exception:
         raise ValueError(f"its model does not fit the method {profile.method}") from None
 
@@ -110,6 +112,11 @@ def _array(value: Any, shape: tuple[int, ...] | None = None) -> Array:
 def _number(value: Any, low: float = 0.0, high: float = 1.0) -> float:
     _require(type(value) in (int, float) and low <= value <= high)
     return float(value)
+
+
+def _flag(value: Any) -> bool:
+    _require(isinstance(value, bool))
+    return bool(value)
 
 
 def _text(value: Any) -> str:
@@ -151,6 +158,7 @@ _FIELDS: dict[str, Callable[[Any], Any]] = {
     "verdict": lambda value: VERDICTS[VERDICTS.index(value)],
     "stress_accuracy": _optional(_number),
     "alpha_hz": _optional(lambda hz: _number(hz, ALPHA_RANGE_HZ[0] - 1, ALPHA_RANGE_HZ[1] + 1)),
+    "simulated": _flag,
     "ignored_sensors": _sensors,
     "tasks": _texts,
     "notes": _texts,

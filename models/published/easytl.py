@@ -51,7 +51,7 @@ class InstanceEasyTL(ClassifierMixin, BaseEstimator):
     Each voting round is linear: coef_ is (rounds, features), and intercept_ and says_ are (rounds,).
     """
 
-    def __init__(self, n_rounds: int = 10) -> None:
+    def __init__(self, n_rounds: int = 20) -> None:
         self.n_rounds = n_rounds
 
     def fit(self, X: Array, y: Ids, X_others: Array, y_others: Ids) -> Self:
@@ -60,9 +60,7 @@ class InstanceEasyTL(ClassifierMixin, BaseEstimator):
         self.classes_, labels = np.unique(np.concatenate([y_others, y]), return_inverse=True)
         own = np.arange(len(windows)) >= len(X_others)
         beta = 1 / (1 + np.sqrt(2 * np.log(len(X_others)) / self.n_rounds))
-        # The wearer starts with half of the weight, and so does each class.
-        groups = 2 * own + labels
-        weights = 1 / np.bincount(groups)[groups]
+        weights = np.ones(len(windows))  # the paper's random start would not repeat
         rounds = []
         for _ in range(self.n_rounds):
             weights /= weights.sum()

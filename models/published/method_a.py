@@ -19,6 +19,7 @@ from .kernels import MOST_WINDOWS, svm_output, svm_parameters
 from .scaling import fit_scaling, scaled
 
 STEP_S = 2.0
+SVM_C = {"linear": 0.1, "rbf": 10.0}
 FIRST_REFIT_WINDOWS = 20
 REFIT_EVERY_WINDOWS = 10
 REFIT_DELAY_S = 2.0
@@ -59,7 +60,7 @@ class MethodA(Method):
         scaling = fit_scaling(examples)
         x = scaled(examples, scaling)
         kernel = self.kernel or ("linear" if len(set(examples.person)) == 1 else "rbf")
-        svm = SVC(kernel=kernel, gamma=1 / x.shape[1], class_weight="balanced")
+        svm = SVC(C=SVM_C[kernel], kernel=kernel, gamma=1 / x.shape[1], class_weight="balanced")
         return scaling | svm_parameters(svm.fit(x, examples.label))
 
     def scorer(self, parameters: Parameters) -> Scorer:

@@ -1,0 +1,92 @@
+import math
+
+import pytest
+
+from mindgauge.app.errors import InputError
+from mindgauge.app.storage.datasets import read_dataset
+from mindgauge.app.storage.marker import Marker
+from mindgauge.app.storage.stretch import Stretch
+from support.labelled import record, save, simulate
+
+TABLE = """\
+file,person,session,task,level,start_s,end_s,rating,stress
+runs/b.edf,Zoë,10,2-back,high,1.5,41.5,7,8
+runs/a.edf,Zoë,2,rest,rest,,,,relaxed
+"""
+
+
+def read(tmp_path, content):
+    path = tmp_path / "labels.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_dataset([path])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE,
+        TABLE.encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.encode("cp1252"),
+        TABLE.replace(",", ";").replace(".5", ",5"),
+        "My study,,\n\n" + TABLE.replace("\n", "\r\n\r\n"),
+        TABLE.replace("start_s", "Start (s)").replace("high", " High ").replace("/", "\\"),
+        TABLE.replace(",,,,", ",NA,,nan,").replace(",10,", ",10.0,") + TABLE,
+    ],
+    ids=["clean", "bom", "utf-16", "code page", "semicolons", "title", "spelling", "twice"],
+)
+def test_a_table_reads_the_same_however_it_was_saved(content, tmp_path):
+    runs = tmp_path.resolve() / "runs"
+    assert read(tmp_path, content) == [
+        Stretch(runs / "a.edf", "Zoë", "2", "rest", "rest", 0, math.inf, None, "relaxed"),
+        Stretch(runs / "b.edf", "Zoë", "10", "2-back", "high", 1.5, 41.5, 7, "stressed"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("high", "hard", "row 1 .*'hard' is not a level"),
+        ("41.5", "1", "end_s is not after start_s"),
+        ("1.5,4", "-1,4", "start_s is '-1'"),
+        (",7,", ",70,", "rating is '70'. Give a number from 1 to 9"),
+        ("41.5", "41,5", "more cells than the header"),
+        ("runs/a.edf", "", "row 2 .*names no file"),
+        ("level", "class", "needs the columns file and level"),
+        ("task", "level", "level twice"),
+        (TABLE, TABLE.splitlines()[0], "no labelled blocks"),
+    ],
+)
+def test_a_mistake_in_a_table_is_named(old, new, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, TABLE.replace(old, new))
+
+
+def test_stew_is_read_as_downloaded(tmp_path):
+    folder = tmp_path / "STEW Dataset"
+    folder.mkdir()
+    for name in ("sub01_lo", "sub01_hi", "sub05_lo", "sub05_hi"):
+        (folder / f"{name}.txt").touch()
+    (folder / "ratings.txt").write_bytes(b"1, 2, 8\r\n2, 1, 5\r\n")
+    assert [(s.person, s.level, s.rating) for s in read_dataset([tmp_path])] == [
+        ("s01", "rest", 2),
+        ("s01", "high", 8),
+        ("s05", "rest", None),
+        ("s05", "high", None),
+    ]
+
+
+def test_a_folder_of_recordings_is_read_from_its_markers(tmp_path):
+    record(tmp_path / "1.edf", "Ls", "P01", seconds=2)
+    block, markers = simulate("H", seconds=4)
+    save(tmp_path / "2.edf", block, [*markers, Marker(3, "rating/workload/8")], "P01")
+    save(tmp_path / "3.edf", block, [Marker(1, "coffee"), Marker(1, "block/x/low")], "P02")
+    found = [
+        (s.person, s.session, s.level, s.end_s, s.rating, s.stress)
+        for s in read_dataset([tmp_path])
+    ]
+    assert found == [
+        ("P01", "1", "low", 2, None, None),
+        ("P01", "1", "low", 4, None, "stressed"),
+        ("P01", "2", "high", 4, 8, None),
+    ]

@@ -1,0 +1,163 @@
+import json
+import pickle
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mindgauge.app.engine.pipeline import Pipeline
+from mindgauge.app.errors import InputError
+from mindgauge.app.offline.calibration import calibrate
+from mindgauge.app.storage import profiles
+from mindgauge.app.storage.profile_format import decode, encode
+from mindgauge.models.methods import METHODS
+from support.labelled import record, simulate
+
+SAMPLE = Path(__file__).parent.parent / "samples" / "profile_v1.json"
+FIELDS = json.loads(SAMPLE.read_bytes())
+
+
+@pytest.fixture
+def profile():
+    return profiles.load_profile(SAMPLE)
+
+
+def readings(profile, block):
+    pipeline = Pipeline(profile)
+    estimates = pipeline.process(block)
+    pipeline.close()
+    return [estimate.workload for estimate in estimates]
+
+
+def test_a_version_1_profile_still_opens_and_reads(profile):
+    assert (profile.wearer, profile.method, profile.verdict) == ("Sample", "a", "good")
+    assert profile.created.tzinfo and profile.tasks == ("n-back",)
+    low, high = (readings(profile, simulate(level, day=1)[0]) for level in "LH")
+    assert np.mean(low) < 50 < np.mean(high)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_saved_profile_reads_exactly_as_the_fitted_one(method, tmp_path):
+    fitted = calibrate([record(tmp_path / "a.edf", "LH")], "A", method)
+    loaded = profiles.load_profile(profiles.save_profile(fitted, "A"))
+    block = simulate("H", seconds=6)[0]
+    assert readings(loaded, block) == readings(fitted, block)
+    assert encode(loaded) == encode(fitted)
+    parameters = fitted.workload.parts[0]
+    for name in parameters:
+        cut = {**parameters, name: np.zeros((3, 11))}
+        with pytest.raises(ValueError, match="does not fit"):
+            decode(encode(replace(fitted, workload=replace(fitted.workload, parts=(cut,)))))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "not complete JSON"),
+        (SAMPLE.read_bytes()[:900], "not complete JSON"),
+        (pickle.dumps(FIELDS), "not complete JSON"),
+        (b"[" * 100_000, "not complete JSON"),
+        (b"[1]", "some other JSON"),
+        ({"version": 2}, "newer Mindgauge"),
+        ({"method": "os.system"}, "newer Mindgauge"),
+        ({"method": "c"}, "does not fit the method c"),
+        ({"held_out_accuracy": 7}, "held_out_accuracy"),
+        ({"held_out_accuracy": float("nan")}, "held_out_accuracy"),
+        ({"verdict": "superb"}, "verdict"),
+        ({"created": "2026-01-01T00:00:00"}, "created"),
+        ({"workload": {**FIELDS["workload"], "parts": [{"bias": [float("inf")]}]}}, "workload"),
+    ],
+    ids=range(13),
+)
+def test_a_damaged_profile_gets_a_short_message_with_the_cause(content, cause, tmp_path):
+    path = tmp_path / "p.json"
+    path.write_bytes(
+        json.dumps(FIELDS | content).encode() if isinstance(content, dict) else content
+    )
+    with pytest.raises(InputError, match=cause) as error:
+        profiles.load_profile(path)
+    assert len(str(error.value).splitlines()) <= 2
+
+
+anything = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner),
+    max_leaves=4,
+)
+
+
+@pytest.mark.parametrize("name", FIELDS)
+@given(value=anything)
+def test_no_value_in_any_field_gives_a_traceback(name, value, tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(FIELDS | {name: value}), "utf-8")
+    try:
+        loaded = profiles.load_profile(tmp_path / "p.json")
+    except InputError:
+        return
+    assert encode(decode(encode(loaded))) == encode(loaded)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["李雷", "Zoë", "محمد", "CON", "nul.txt", "..", 'a:b*c?"<>|', "100%41", "Dr. No.", "😀" * 60],
+)
+def test_any_name_is_a_safe_file_name_and_comes_back(name, profile, home):
+    path = profiles.save_profile(profile, name)
+    assert path.parent == home / "profiles"
+    assert not set(path.name) & set('<>:"|?*') and len(path.name.encode()) < 255
+    assert path.name.split(".")[0].upper() not in ("", "CON", "NUL")
+    assert profiles.list_wearers() == [name]
+    assert profiles.load_profile(name).wearer == name
+
+
+@pytest.mark.parametrize("name", ["", "  ", "x" * 61, "a\0b", "../x", "a\\b", "x.json", "STEW"])
+def test_what_cannot_be_a_name_is_refused(name):
+    with pytest.raises(InputError):
+        profiles.wearer_name(name)
+
+
+def test_names_match_whatever_their_case_or_composition(profile):
+    assert profiles.save_profile(profile, "Zoë") == profiles.save_profile(profile, "zoe\u0308")
+
+
+def test_wearers_are_renamed_exported_imported_and_deleted(profile, tmp_path):
+    for name in ("Ada", "Bo"):
+        profiles.save_profile(profile, name)
+    with pytest.raises(InputError, match="already a wearer"):
+        profiles.rename_wearer("Ada", "bo")
+    profiles.rename_wearer("Ada", "Cy")
+    exported = profiles.export_wearer("Cy", tmp_path)
+    with pytest.raises(InputError, match="already a wearer"):
+        profiles.import_wearer(exported)
+    profiles.delete_wearer("Cy")
+    with pytest.raises(InputError, match="Saved wearers: Bo"):
+        profiles.load_profile("Cy")
+    assert profiles.import_wearer(exported) == "Cy"
+    assert profiles.list_wearers() == ["Bo", "Cy"]
+
+
+def test_a_profile_replaces_only_another_profile(profile, tmp_path):
+    recording = record(tmp_path / "a.edf", "L", seconds=2)
+    before = recording.read_bytes()
+    with pytest.raises(InputError, match="not a profile"):
+        profiles.save_profile(profile, str(recording))
+    assert recording.read_bytes() == before
+    for wearer in "AB":
+        profiles.save_profile(replace(profile, wearer=wearer), tmp_path / "p")
+    assert profiles.load_profile(tmp_path / "p").wearer == "B"
+
+
+def test_a_failed_save_keeps_the_earlier_profile(profile, monkeypatch):
+    path = profiles.save_profile(profile, "Ada")
+
+    def full_disk(_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        profiles.save_profile(replace(profile, verdict="fair"), "Ada")
+    assert profiles.load_profile("Ada").verdict == "good"
+    assert list(path.parent.iterdir()) == [path]
