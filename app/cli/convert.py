@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..storage.conversion import convert
 from .options import add_json
-from .output import print_json, printable, tell
-from .reading import add_read_options, blocks_with_progress, open_and_warn, warn
+from .reading import add_read_options, open_and_warn, tell_written, warn, with_progress
 
 EXAMPLES = """
 mindgauge convert testbench.edf standard.edf
@@ -28,10 +27,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     recording = open_and_warn(args.input, args)
-    warn(
-        args.output, convert(recording, args.output, blocks_with_progress(recording, "Converting"))
-    )
-    if args.json:
-        print_json({"output": str(args.output)})
-    else:
-        tell(printable(f"Wrote {args.output}"))
+    warn(args.output, convert(recording, args.output, with_progress([recording], "Converting")))
+    tell_written(args.output, args.json)

@@ -2,14 +2,14 @@
 
 import argparse
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...device.block import Block
 from ..storage.reading import ReadOptions, open_recording
-from ..storage.recording import BLOCK_S, Recording
+from ..storage.recording import BLOCK_S, Play, Recording
 from .options import positive
-from .output import printable, progress, tell
+from .output import print_json, printable, progress, tell
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +41,29 @@ def warn(path: Path, warnings: Iterable[str]) -> None:
         tell(printable(f"mindgauge: warning: {path.name}: {warning}"))
 
 
-def blocks_with_progress(recording: Recording, label: str) -> Iterable[Block]:
-    total = math.ceil(recording.duration_s / BLOCK_S)
-    return progress(recording.blocks(), total, label)
+def warn_of(recordings: Iterable[Recording], left_out: Iterable[str]) -> None:
+    for recording in recordings:
+        warn(recording.path, recording.warnings)
+    for cause in left_out:
+        tell(printable(f"mindgauge: left out: {cause}"))
+
+
+def tell_written(path: Path, as_json: bool) -> None:
+    if as_json:
+        print_json({"output": str(path)})
+    else:
+        tell(printable(f"Wrote {path}"))
+
+
+def with_progress(recordings: Iterable[Recording], label: str) -> Play:
+    """One bar for playing each of these recordings once."""
+    total = sum(math.ceil(recording.duration_s / BLOCK_S) for recording in recordings)
+    steps = iter(progress(range(total), total, label))
+
+    def play(recording: Recording) -> Iterator[Block]:
+        for block in recording.blocks():
+            if next(steps) == total - 1:
+                next(steps, None)  # takes the bar away
+            yield block
+
+    return play

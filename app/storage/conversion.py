@@ -12,17 +12,14 @@ from ..errors import InputError
 from .edf.header import UNKNOWN_START
 from .edits import edits_path, encode_markers
 from .names import draft_folder, publish, refuse_existing, set_aside
-from .recording import Recording
+from .recording import Play, Recording
 from .scale import scales_for
 from .status import status_path
 from .writer import RecordingWriter
 
 
-def convert(recording: Recording, path: Path, blocks: Iterable[Block] | None = None) -> list[str]:
-    """Write a new file with its side file, or else nothing at all. Returns any warnings.
-
-    `blocks` are the recording's own, for a caller that counts them as they pass.
-    """
+def convert(recording: Recording, path: Path, play: Play = Recording.blocks) -> list[str]:
+    """Write a new file with its side file, or else nothing at all. Returns any warnings."""
     if (suffix := path.suffix.lower()) not in _FORMATS:
         raise InputError(
             f"Cannot tell which format {path.name} is to have. End it in .edf or .csv."
@@ -30,8 +27,8 @@ def convert(recording: Recording, path: Path, blocks: Iterable[Block] | None = N
     write, side_path = _FORMATS[suffix]
     refuse_existing(path)
     with draft_folder(path) as folder:
-        draft = folder / path.name
-        warnings = write(recording, draft, recording.blocks() if blocks is None else blocks)
+        draft = folder / "draft"  # no search for recordings finds what a killed run leaves
+        warnings = write(recording, draft, play(recording))
         publish(draft, path)
         for stale in {side_path(path), edits_path(path)}:
             set_aside(stale)

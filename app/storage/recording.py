@@ -75,6 +75,10 @@ class Recording:
         return np.array(spans, np.int64).reshape(-1, 2).T.copy()
 
 
+Play = Callable[[Recording], Iterable[Block]]
+"""`Recording.blocks`, or something that wraps it in a progress bar."""
+
+
 def span_of(marker: Marker, rate_hz: int) -> Span:
     return round(marker.onset_s * rate_hz), round((marker.onset_s + marker.duration_s) * rate_hz)
 

@@ -8,9 +8,9 @@ from ..recording import GAP, PADDING
 
 _ANNOTATION = re.compile(rb"([+-]\d{1,12}\.?\d*)(?:\x15(\d{1,12}\.?\d*))?\x14([^\0]*)")
 _ESCAPE = "\N{SYMBOL FOR ESCAPE}"
-# The first three end an annotation, and MNE drops one that holds a line feed. Each is stored as
+# The first three end an annotation, and MNE drops one that holds a line break. Each is stored as
 # its picture from Unicode's Control Pictures.
-_PICTURES = {control: chr(0x2400 + ord(control)) for control in "\0\x14\x15\n"}
+_PICTURES = {control: chr(0x2400 + ord(control)) for control in "\0\x14\x15\n\r"}
 _ESCAPED = _PICTURES | {sign: _ESCAPE + sign for sign in (*_PICTURES.values(), _ESCAPE)}
 _UNESCAPED = {stored: text for text, stored in _ESCAPED.items()}
 _STORED = re.compile("|".join(_UNESCAPED))

@@ -10,7 +10,13 @@ from ..scale import INT16_MAX, INT16_MIN
 from .header import Header
 from .records import Records, is_usable
 
-_RANGES = {"INTERPOLATED": (0, 255), "COUNTER": (0, 255)}
+_RANGES = {
+    "COUNTER": (0, 255),
+    "INTERPOLATED": (0, 255),
+    "GYROX": (0, 16000),
+    "GYROY": (0, 16000),
+    "MARKER": (0, 32767),
+}
 _CONTACT_RANGE = (0, 4)
 _MAX_SLIP_BYTES = 32
 _MAX_SEARCHES = 2000
@@ -89,6 +95,6 @@ def lost_line_feeds(records: Records) -> bool:
 
 
 def doubtful_samples(digital: NDArray[np.int16], places: list[slice]) -> NDArray[np.bool_]:
-    """After such a copy, the samples with a byte 13 in any of these signals: it may have been 10."""
+    """After such a copy, the samples with a byte 13 in these signals: it may have been 10."""
     values = np.stack([digital[:, place].ravel() for place in places], axis=1)
     return np.asarray((values.view(np.uint8) == _CARRIAGE_RETURN).any(axis=1))

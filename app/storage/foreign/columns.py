@@ -142,10 +142,11 @@ def _ordered(keys: list[str], unnamed: list[int], order: str, file_name: str) ->
         names = dict(zip(unnamed, preset, strict=False))
         return [names.get(column, name) for column, name in enumerate(keys)]
     given = [key(name) for name in order.split(",")]
-    if len(given) > len(keys) or not set(given).issuperset(CHANNELS):
+    miscounted = len(given) > len(keys) or (len(given) < len(keys) and not any(keys))
+    if miscounted or not set(given).issuperset(CHANNELS):
         raise InputError(
-            f"--channel-order must name all 14 sensors among the {len(keys)} columns of "
-            f"{file_name}.\n{ORDER_REMEDY}"
+            f"--channel-order must name the {len(keys)} columns of {file_name}, "
+            "with all 14 sensors among them, as in counter,AF3,F7,…"
         )
     if len(given) == len(CHANNELS) <= len(unnamed) and keys[unnamed[0]]:
         names = dict(zip(unnamed, given, strict=False))

@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 from ....device.montage import CHANNELS, WIRE_ORDER
@@ -40,6 +41,8 @@ class Layout:
     """How many lines come before the samples."""
     title: str
     """Those lines."""
+    width: int
+    """How many cells most rows fill."""
     uv_per_unit: float = 1.0
     warnings: tuple[str, ...] = ()
 
@@ -60,9 +63,9 @@ class Layout:
         with suppress(ValueError, OverflowError, OSError):
             if match := re.search(r"start timestamp:\s*(\d+(\.\d+)?)", self.title):
                 return datetime.fromtimestamp(float(match[1])).astimezone()
-            if match := re.search(r"timestamp started:\s*([\d:.T+-]+)", self.title):
-                if self.dialect != "CyKit CSV":  # which writes the same date in every file
-                    return datetime.fromisoformat(match[1])
+            match = re.search(r"timestamp started:\s*([\d:.T+-]+)", self.title)
+            if match and self.dialect != "CyKit CSV":  # which writes the same date in every file
+                return datetime.fromisoformat(match[1])
         return None
 
 
@@ -91,6 +94,13 @@ def find_layout(path: Path, channel_order: str | None) -> Layout:
             uv_per_unit = 1 / 1.95
     elif "labels:" in title and width < len(names) - 1 and not _named_row(above, delimiter):
         names = []
+    elif (
+        names
+        and width == len(names) + 1
+        and _is_numbered(rows[first:])
+        and count_sensors(names[:1])
+    ):
+        names = ["row", *names]  # R writes no name above its row numbers
     names = names or [""] * width
     if not channel_order and not count_sensors(names):
         n_unnamed = len(unnamed_columns(names))
@@ -104,7 +114,7 @@ def find_layout(path: Path, channel_order: str | None) -> Layout:
                 f"CyKit's (F3 FC5 AF3 …). {ORDER_REMEDY}"
             )
     columns = Columns.named(names, path.name, channel_order)
-    return Layout(dialect, delimiter, columns, first, title, uv_per_unit, tuple(warnings))
+    return Layout(dialect, delimiter, columns, first, title, width, uv_per_unit, tuple(warnings))
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -127,6 +137,11 @@ def _split(lines: list[str]) -> tuple[str, list[list[str]]]:
 
 def _holds_samples(row: list[str]) -> bool:
     return sum(math.isfinite(number(cell)) and " " not in cell for cell in row) >= len(CHANNELS)
+
+
+def _is_numbered(rows: list[list[str]]) -> bool:
+    numbers = [number(row[0]) for row in rows[:8] if row]
+    return all(after == before + 1 for before, after in pairwise(numbers))
 
 
 def _width(row: list[str]) -> int:

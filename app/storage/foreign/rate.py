@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from datetime import datetime
+from itertools import pairwise
 
 from ..tables import number
 
@@ -24,7 +25,7 @@ def infer_rate(times: list[float], n_rows: int, counter_max: float) -> tuple[int
     `times` are those of the first rows, and then of the last.
     """
     remedy = "Give --rate if that is wrong."
-    steps = [after - before for before, after in zip(times[:-2], times[1:-1], strict=False)]
+    steps = [after - before for before, after in pairwise(times[:-1])]
     span = times[-1] - times[0] if times else math.nan
     if steps and span > 0:
         mean_step = span / (n_rows - 1)

@@ -59,6 +59,20 @@ def parse(lines: list[str], delimiter: str, columns: Sequence[int]) -> NDArray[n
     )
 
 
+def misshapen(lines: list[str], layout: Layout) -> list[int]:
+    """The rows that have lost a cell or gained a number, so that their channels may be shifted."""
+    delimiter, most = layout.delimiter, max(layout.width, len(layout.columns.keys))
+    found = []
+    for row, line in enumerate(lines):
+        n_cells = len(line.split()) if delimiter == WHITESPACE else line.count(delimiter) + 1
+        if n_cells < layout.width:
+            found.append(row)
+        elif n_cells > most and "[{" not in line:
+            spare = split_line(line, delimiter)[most:]
+            found += [row] if any(math.isfinite(number(cell)) for cell in spare) else []
+    return found
+
+
 def cells(lines: list[str], delimiter: str, column: int) -> list[str]:
     """One column's text."""
     splitter = None if delimiter == WHITESPACE else delimiter

@@ -48,14 +48,20 @@ def _merge(own: tuple[Marker, ...], side: list[Marker], sample_s: float) -> tupl
         first = bisect.bisect_left(unmatched, Marker(marker.onset_s - 2 * sample_s, ""))
         last = bisect.bisect_left(unmatched, Marker(marker.onset_s + 2 * sample_s, ""))
         for twin in unmatched[first:last]:
-            if twin.text.startswith(f"{label or value},"):  # an annotation, whose text stands
+            if twin.text == value:  # a bare code, which the side file names
+                unmatched.remove(twin)
+                break
+            if _letters(twin.text).startswith(_letters(label or value)):  # an annotation
                 marker = replace(twin, duration_s=max(twin.duration_s, marker.duration_s))
-            elif twin.text != value:
-                continue
-            unmatched.remove(twin)
-            break
+                unmatched.remove(twin)
+                break
         merged.append(marker)
     return tuple(sorted(merged + unmatched))
+
+
+def _letters(text: str) -> str:
+    """The side file has underscores where the annotation has spaces."""
+    return re.sub(r"[\W_]", "", text)
 
 
 def _read_intervals(path: Path) -> list[Marker]:

@@ -17,7 +17,7 @@ from ..recording import ReadOptions, Recording, Span, gaps_from, spans_where
 from ..scale import Scale, ScaledInfo
 from .layout import Layout, find_layout, split_line
 from .rate import TIME_KEYS, infer_rate, seconds
-from .rows import CHUNK_ROWS, cells, chunk_at, chunks, parse
+from .rows import CHUNK_ROWS, cells, chunk_at, chunks, misshapen, parse
 from .side_markers import with_side_markers
 from .table_markers import TableMarkers
 
@@ -103,7 +103,7 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
     if damaged := [span for span in found.damaged if span[0] < found.n_samples]:
         warnings.append(
             f"The file is damaged: {sum(min(b, found.n_samples) - a for a, b in damaged)} rows "
-            f"lack a number and are marked bad, the first at {damaged[0][0] / rate_hz:.2f} s."
+            f"are garbled and marked bad, the first at {damaged[0][0] / rate_hz:.2f} s."
         )
     if n_left := found.n_rows - found.n_samples:
         warnings.append(f"{n_left} rows at the end are cut short or not samples, and are left out.")
@@ -133,6 +133,7 @@ def _add(found: _Survey, lines: list[str], layout: Layout) -> None:
     values = parse(lines, delimiter, columns.eeg + extras)
     eeg = values[:, :_N]
     sound = (abs(eeg) < _MAX_UV).all(axis=1)
+    sound[misshapen(lines, layout)] = False
     sound[-1] &= not _is_cut(lines, layout)
     first_index, found.n_rows = found.n_rows, found.n_rows + len(lines)
     found.damaged += spans_where(~sound, first_index)

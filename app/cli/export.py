@@ -1,0 +1,71 @@
+"""Export a recording's samples, features or estimates as CSV, or recordings as a BIDS data set."""
+
+import argparse
+from pathlib import Path
+
+from ..errors import InputError
+from ..offline.bids import export_bids
+from ..offline.entries import gather
+from ..offline.export import export_estimates, export_features
+from ..storage.conversion import convert
+from ..storage.profiles import load_profile
+from .options import add_json
+from .reading import (
+    add_read_options,
+    open_and_warn,
+    read_options,
+    tell_written,
+    warn,
+    warn_of,
+    with_progress,
+)
+
+EXAMPLES = """
+mindgauge export samples shift.edf -o samples.csv
+mindgauge export features shift.edf -o features.csv
+mindgauge export estimates shift.edf --profile P07 -o gauge.csv
+mindgauge export bids study-folder -o study-bids
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("what", choices=("samples", "features", "estimates", "bids"))
+    add(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="INPUT",
+        help="a recording; for bids also several, a folder or a dataset.csv",
+    )
+    add("-o", "--output", required=True, type=Path, metavar="OUT", help="a new .csv or folder")
+    add("--profile", metavar="P", help="for estimates: a wearer, a profile's path or stew")
+    add_read_options(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.what == "bids":
+        entries, left_out = gather(args.inputs, read_options(args))
+        recordings = [entry.recording for entry in entries]
+        warn_of(recordings, left_out)
+        warn(args.output, export_bids(entries, args.output, with_progress(recordings, "Exporting")))
+    else:
+        _export_table(args)
+    tell_written(args.output, args.json)
+
+
+def _export_table(args: argparse.Namespace) -> None:
+    if len(args.inputs) > 1:
+        raise InputError(f"A table of {args.what} holds one recording. Export them one by one.")
+    if args.output.suffix.lower() != ".csv":
+        raise InputError(f"The {args.what} are written as CSV. End the output's name in .csv.")
+    recording = open_and_warn(args.inputs[0], args)
+    play = with_progress([recording], "Exporting")
+    if args.what == "samples":
+        convert(recording, args.output, play)
+    elif args.what == "features":
+        export_features(recording, args.output, play)
+    else:
+        profile = load_profile(args.profile) if args.profile else None
+        export_estimates(recording, args.output, profile, play)

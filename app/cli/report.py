@@ -1,0 +1,43 @@
+"""Write one offline HTML page about a recording or a study.
+
+It shows signal quality and the workload over time; for each condition, spectra, scalp maps,
+ratings, response times and correctness; and paired tests across participants.
+"""
+
+import argparse
+from pathlib import Path
+
+from ..errors import InputError
+from ..offline.entries import gather
+from ..offline.report.page import is_report, render_report
+from ..storage.atomic import write_atomically
+from ..storage.profiles import load_profile
+from .options import add_json
+from .reading import add_read_options, read_options, tell_written, warn_of, with_progress
+
+EXAMPLES = """
+mindgauge report shift.edf --profile P07 -o shift.html
+mindgauge report study-folder -o study.html
+mindgauge report dataset.csv -o study.html
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="a recording, folder or dataset.csv")
+    add("-o", "--output", required=True, type=Path, metavar="F.html", help="the page to write")
+    add("--profile", metavar="P", help="a wearer, a profile's path or stew; else uncalibrated")
+    add_read_options(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output.exists() and not is_report(args.output):
+        raise InputError(f"{args.output} exists, and is not an earlier report. Pick another name.")
+    profile = load_profile(args.profile) if args.profile else None
+    entries, left_out = gather(args.inputs, read_options(args))
+    recordings = [entry.recording for entry in entries]
+    warn_of(recordings, left_out)
+    page = render_report(entries, profile, left_out, with_progress(recordings, "Reading"))
+    write_atomically(args.output, page.encode(errors="replace"))
+    tell_written(args.output, args.json)

@@ -1,0 +1,125 @@
+"""Each person's figures in each condition. Every person counts once, however long they sat."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ....dsp.bands import CLASSIC_BANDS, band_power
+from ....dsp.scalp import CHANNELS, REGIONS, columns
+from ....dsp.windows import Array
+from ...storage.marker import BlockLabel
+from ...storage.stretch import LEVELS
+from .summary import FREQS_HZ, Observations, Summary
+
+_POWER_MEASURES = {
+    "Frontal theta": ("theta", REGIONS["frontal"]),
+    "Posterior alpha": ("alpha", REGIONS["parietal"] + REGIONS["occipital"]),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    name: str
+    unit: str
+    values: Array
+    """(people, conditions), with NaN where a person has none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    people: list[str]
+    conditions: list[BlockLabel]
+    seconds: Array
+    """(people, conditions)"""
+    psd: Array
+    """(people, conditions, f, 14) in µV²/Hz."""
+    measures: list[Measure]
+
+    def spectra_db(self, sensors: Sequence[str]) -> Array:
+        """(people, conditions, f)"""
+        return mean(decibels(self.psd[..., columns(sensors)]), axis=-1)
+
+    @property
+    def bands_db(self) -> Array:
+        """(people, conditions, bands, 14)"""
+        return decibels(band_power(FREQS_HZ, self.psd, CLASSIC_BANDS))
+
+
+def pool(summaries: Sequence[Summary], gauge_name: str | None) -> Study:
+    """gauge_name is None where the gauge's readings cannot be compared between conditions."""
+    people = list(dict.fromkeys(each.entry.person for each in summaries if each.conditions))
+    labels = {label for each in summaries for label in each.conditions}
+    conditions = sorted(labels, key=_order)
+    cells = {(person, label): Observations() for person in people for label in conditions}
+    for summary in summaries:
+        for label, seen in summary.conditions.items():
+            cells[summary.entry.person, label].add(seen)
+
+    def table(figure: Callable[[Observations], float | Array]) -> Array:
+        return np.array([[figure(cells[p, label]) for label in conditions] for p in people], float)
+
+    measures = [Measure(gauge_name, "0–100", table(_workload))] if gauge_name else []
+    for name, (band, sensors) in _POWER_MEASURES.items():
+        measures.append(Measure(name, "dB", table(partial(_power_db, band, sensors))))
+    measures.append(Measure("Response time", "ms", table(_response_ms)))
+    measures.append(Measure("Correct", "%", table(_correct_percent)))
+    for scale in sorted({scale for seen in cells.values() for scale in seen.ratings}):
+        name = f"Rated {scale.replace('-', ' ').replace('tlx', 'TLX')}"
+        measures.append(Measure(name, "points", table(partial(_rating, scale))))
+    return Study(
+        people,
+        conditions,
+        table(lambda seen: seen.seconds),
+        table(lambda seen: seen.psd).reshape(len(people), -1, len(FREQS_HZ), len(CHANNELS)),
+        [measure for measure in measures if np.isfinite(measure.values).any()],
+    )
+
+
+def mean(values: Array, axis: int = 0) -> Array:
+    """Like nanmean, but without a warning where every value is NaN."""
+    counts = np.isfinite(values).sum(axis=axis)
+    return np.asarray(np.nansum(values, axis=axis) / np.where(counts, counts, np.nan))
+
+
+def standard_error(values: Array) -> Array:
+    """Over the first axis. NaN with fewer than two values."""
+    counts = np.isfinite(values).sum(axis=0)
+    variance = mean((values - mean(values)) ** 2) / np.where(counts > 1, counts - 1, np.nan)
+    return np.asarray(np.sqrt(variance))
+
+
+def decibels(power: Array) -> Array:
+    return 10 * np.log10(np.where(power > 0, power, np.nan))
+
+
+def _order(label: BlockLabel) -> tuple[int, str, str]:
+    return LEVELS.index(label.level) if label.level else 0, label.task, label.stress or ""
+
+
+def _average(values: Sequence[float]) -> float:
+    return float(np.mean(values)) if values else math.nan
+
+
+def _workload(seen: Observations) -> float:
+    return _average(seen.workload)
+
+
+def _power_db(band: str, sensors: Sequence[str], seen: Observations) -> float:
+    power = band_power(FREQS_HZ, seen.psd[:, columns(sensors)], {band: CLASSIC_BANDS[band]})
+    return float(mean(decibels(power[0])))
+
+
+def _response_ms(seen: Observations) -> float:
+    times_s = [row.response_time_s for row in seen.trials if row.correct and row.response_time_s]
+    return 1000 * float(np.median(times_s)) if times_s else math.nan
+
+
+def _correct_percent(seen: Observations) -> float:
+    return 100 * _average([row.correct for row in seen.trials if row.correct is not None])
+
+
+def _rating(scale: str, seen: Observations) -> float:
+    return _average(seen.ratings.get(scale, []))

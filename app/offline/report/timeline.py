@@ -1,0 +1,68 @@
+"""A recording's workload over time, as shapes on a grid of 1000 by 100 for the page to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...storage.marker import BlockLabel
+from ...storage.recording import spans_where
+from ..entries import label_of
+from .summary import Summary
+
+WIDTH = 1000
+
+_MOST_POINTS = 500
+_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    line: str
+    """An SVG path, broken where the gauge was withheld."""
+    withheld: list[tuple[float, float]]
+    """Left and width."""
+    blocks: list[tuple[float, float, BlockLabel]]
+    markers: dict[int, str]
+    """The first marker's text at each place."""
+    ticks: list[tuple[float, str]]
+
+
+def draw_timeline(summary: Summary) -> Timeline:
+    recording = summary.entry.recording
+    scale = WIDTH / recording.duration_s
+    # Each point is the mean of its windows, and is withheld if most of them were.
+    per_point = max(-(-len(summary.t) // _MOST_POINTS), 1)
+    points = np.arange(len(summary.t)) // per_point
+    answered = np.isfinite(summary.workload)
+    n_windows, n_answered = np.bincount(points), np.bincount(points, answered)
+    x = np.bincount(points, summary.t) / n_windows * scale
+    y = 100 - np.bincount(points, np.nan_to_num(summary.workload)) / np.maximum(n_answered, 1)
+    shown = n_answered > n_windows / 2
+    half = float(x[1] - x[0]) / 2 if len(x) > 1 else 1.0
+    step_s = next((s for s in _TICK_STEPS_S if recording.duration_s / s <= 9), _TICK_STEPS_S[-1])
+    markers: dict[int, str] = {}
+    for marker in recording.markers:
+        if not BlockLabel.parse(marker.text) and 0 <= marker.onset_s <= recording.duration_s:
+            text = f"{clock(marker.onset_s)} {marker.text[:80]}"
+            markers.setdefault(round(marker.onset_s * scale / 3) * 3, text)
+    return Timeline(
+        "".join(
+            "M" + " ".join(f"{x[n]:.1f},{y[n]:.1f}" for n in range(start, stop))
+            for start, stop in spans_where(shown)
+        ),
+        [(x[a] - half, x[b - 1] - x[a] + 2 * half) for a, b in spans_where(~shown)],
+        [
+            (left, min(each.end_s * scale, WIDTH) - left, label_of(each))
+            for each in summary.entry.stretches
+            if (left := each.start_s * scale) < WIDTH
+        ],
+        markers,
+        [(t * scale, clock(t)) for t in range(0, int(recording.duration_s * 0.97) + 1, step_s)],
+    )
+
+
+def clock(seconds: float) -> str:
+    """1:05, or 2:01:05."""
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"

@@ -1,0 +1,261 @@
+import re
+
+import numpy as np
+import pytest
+
+from mindgauge.app.errors import InputError
+from mindgauge.app.storage.marker import Marker
+from mindgauge.app.storage.reading import ReadOptions, open_recording
+from mindgauge.device.montage import CHANNELS, WIRE_ORDER
+from support.recordings import CONTACT_NAMES, counts, everything, table_text
+
+N = 300
+UV = counts(0, N) / 1.95
+NAMES = ",".join(CHANNELS)
+WIRE = [CHANNELS.index(name) for name in WIRE_ORDER]
+AT_100 = 100 / 128
+
+
+def wired(cells):
+    return [cells[column] for column in WIRE]
+
+
+def once(index, value, otherwise=0):
+    return value if index == 100 else otherwise
+
+
+TESTBENCH = table_text(
+    N,
+    [
+        f"title:Zoë, recorded:06.11.20 11.26.50, sampling:128, subject:1, labels:COUNTER "
+        f"INTERPOLATED {' '.join(CHANNELS)} MARKER {' '.join(CONTACT_NAMES)}, chan:31, units:emotiv"
+    ],
+    lambda i, eeg: [i % 129, int(i == 7), *eeg, once(i, 5), *[4] * 14],
+)
+DIALECTS = {
+    "TestBench CSV": (TESTBENCH, 128, [Marker(AT_100, "5")]),
+    "EmotivPRO CSV": (
+        table_text(
+            N,
+            [
+                "title:x, start timestamp:1606521675.8, sampling rate:eeg_256;mot_32, version:2.0",
+                f"Timestamp,{','.join('EEG.' + n for n in CHANNELS)},MarkerValueInt,POW.AF3.Theta",
+            ],
+            lambda i, eeg: [1606521675.8 + i / 256, *eeg, once(i, "22.000000", ""), ""],
+        ),
+        256,
+        [Marker(100 / 256, "22")],
+    ),
+    "SDK log": (
+        table_text(
+            N,
+            [f"COUNTER,{NAMES},GYROX, GYROY, TIMESTAMP, FUNC_ID, FUNC_VALUE, MARKER, SYNC_SIGNAL,"],
+            lambda i, eeg: [
+                i % 129,
+                *eeg,
+                1650,
+                1650,
+                round(9 + i / 128, 3),
+                0,
+                0,
+                once(i, 2),
+                0,
+                "",
+            ],
+        ),
+        128,
+        [Marker(AT_100, "2")],
+    ),
+    "SDK log, Cortex": (
+        table_text(
+            N,
+            [f"COUNTER, {', '.join(CHANNELS)}, MARKER_HARDWARE, MARKERS"],
+            lambda i, eeg: [i % 256, *eeg, 0, once(i, [{"label": "go", "value": 4}], [])],
+            ", ",
+        ),
+        256,
+        [Marker(100 / 256, "go/4")],
+    ),
+    "emokit CSV": (
+        table_text(
+            N,
+            ["Timestamp," + ",".join(f"{n} Value,{n} Quality" for n in WIRE_ORDER) + ",Z Value"],
+            lambda i, eeg: [f"2017-07-31 18:31:{i / 256:09.6f}", ",9,".join(wired(eeg)), 9, "?"],
+        ),
+        256,
+        [],
+    ),
+    "CyKit CSV": (
+        table_text(
+            N,
+            [f"title: x, sampling:128, labels:COUNTER INTERPOLATED {' '.join(WIRE_ORDER)} MARKER,"],
+            lambda i, _: [i % 128, *wired(counts(i, i + 1)[0]), ""],
+        ),
+        128,
+        [],
+    ),
+    "OpenViBE CSV": (
+        table_text(
+            N,
+            [f"Time:128Hz,Epoch,{NAMES},Event Id,Event Date,Event Duration"],
+            lambda i, eeg: [8 + i / 128, 0, *eeg, once(i, "769:770,8.78125:9,0:2", ",,")],
+        ),
+        128,
+        [Marker(AT_100, "769"), Marker(1, "770", 2)],
+    ),
+    "STEW text": (
+        table_text(N, [], lambda _, eeg: ["", *(f"{float(cell):.7e}" for cell in eeg)], "   "),
+        128,
+        [],
+    ),
+    "table": (
+        table_text(
+            N,
+            [",".join(f"{name.lower()} (µV)" for name in CHANNELS[::-1]) + ",class,event"],
+            lambda i, eeg: [*eeg[::-1], int(i >= 128), once(i, '"go, now"', "")],
+        ),
+        128,
+        [Marker(AT_100, "go, now"), Marker(1, "class/1")],
+    ),
+}
+
+
+def comma_decimals(text):
+    return re.sub(r"(?<=\d)\.(?=\d{6})", ",", text)
+
+
+RESAVED = {
+    "BOM and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "UTF-16 with tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "code page and CR": lambda text: text.replace("\n", "\r").encode("cp1252"),
+    "semicolons": lambda text: comma_decimals(text.replace(",", ";")).encode(),
+    "quoted commas": lambda text: re.sub(r"(\d+)\.(\d{6})", r'"\1,\2"', text).encode(),
+    "title and blanks": lambda text: ("My data\n,,,\n" + text.replace("\n", "\n\n,,\n")).encode(),
+}
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def write_and_open(content, **options):
+        path = tmp_path / "old.any"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return open_recording(path, ReadOptions(**options))
+
+    return write_and_open
+
+
+def has_the_samples(recording, expected_uv=UV):
+    samples_uv = everything(recording).samples_uv
+    return samples_uv.shape == expected_uv.shape and abs(samples_uv - expected_uv).max() < 1e-3
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_dialect(opened, dialect):
+    text, rate_hz, markers = DIALECTS[dialect]
+    recording = opened(text)
+    assert (recording.format, recording.info.rate_hz) == (dialect.split(",")[0], rate_hz)
+    assert has_the_samples(recording)
+    assert list(recording.markers) == markers
+    assert recording.info.bits == 14
+
+
+@pytest.mark.parametrize("way", RESAVED)
+def test_saving_again_changes_nothing(opened, way):
+    recording = opened(RESAVED[way](TESTBENCH))
+    assert has_the_samples(recording)
+    assert recording.markers == (Marker(AT_100, "5"),)
+    assert recording.gaps == (Marker(7 / 128, "BAD_gap", 1 / 128),)
+    assert (everything(recording).contact == 4).all()
+    assert not recording.warnings
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_any_stretch_of_a_long_table_can_be_read(opened, encoding):
+    text = table_text(5000, [NAMES], lambda _, eeg: eeg).replace("\n", "\r\n")
+    recording = opened(text.encode(encoding))
+    for start, stop in [(4090, 4100), (0, 1), (2047, 4097), (4999, 5000), (2048, 2048)]:
+        assert np.allclose(recording.read(start, stop).samples_uv * 1.95, counts(start, stop))
+    assert len(recording.read(6000, 7000)) == 0
+
+
+def test_an_assumed_rate_is_stated_and_can_be_given(opened):
+    text = table_text(N, [NAMES], lambda _, eeg: eeg)
+    assert "128 Hz is assumed" in opened(text).warnings[0]
+    given = opened(text, rate_hz=256)
+    assert (given.info.rate_hz, given.warnings) == (256, ())
+
+
+@pytest.mark.parametrize(
+    ("step", "rate_hz"), [(1 / 256, 256), (1000 / 128, 128), (1 / 500, 500), (1 / 250, 250)]
+)
+def test_even_times_give_the_rate(opened, step, rate_hz):
+    text = table_text(N, [f"time,{NAMES}"], lambda i, eeg: [round(i * step, 4), *eeg])
+    assert opened(text).info.rate_hz == rate_hz
+
+
+@pytest.mark.parametrize(
+    ("header", "lead", "order"),
+    [
+        ([], [], "wire"),
+        ([], [0], "counter," + ",".join(WIRE_ORDER)),
+        (["time," + ",".join(f"Channel {n}" for n in range(14))], [0], "WIRE"),
+        (["time," + ",".join(f"Channel {n}" for n in range(14))], [0], ",".join(WIRE_ORDER)),
+    ],
+)
+def test_unnamed_columns_need_an_order(opened, header, lead, order):
+    text = table_text(N, header, lambda _, eeg: [*lead, *wired(eeg)])
+    with pytest.raises(InputError, match=r"(?s)in doubt.*--channel-order"):
+        opened(text)
+    assert has_the_samples(opened(text, channel_order=order))
+
+
+def test_an_order_that_would_take_a_counter_for_a_sensor_is_refused(opened):
+    text = table_text(N, [], lambda i, eeg: [i, *eeg])
+    for order in ("standard", NAMES):
+        with pytest.raises(InputError, match="15"):
+            opened(text, channel_order=order)
+
+
+def test_row_numbers_without_a_name_do_not_shift_the_channels(opened):
+    assert has_the_samples(opened(table_text(N, [NAMES], lambda i, eeg: [f'"{i + 1}"', *eeg])))
+
+
+def test_bad_rows_keep_their_place_and_are_marked(opened):
+    lines = table_text(N, [NAMES], lambda _, eeg: eeg).splitlines()
+    lines[11], lines[12] = lines[11].replace(",", ",#N/A", 1), 'gar"bage\0'
+    recording = opened("\n".join([*lines, "End of export"]))
+    block = everything(recording)
+    assert recording.gaps == (Marker(10 / 128, "BAD_gap", 2 / 128),)
+    assert np.allclose(block.samples_uv[~block.filled], UV[~block.filled])
+    assert np.isfinite(block.samples_uv).all()
+    assert "damaged" in " ".join(recording.warnings)
+
+
+def test_a_row_with_a_cell_too_many_is_marked_rather_than_shifted(opened):
+    lines = table_text(N, [NAMES], lambda _, eeg: eeg).splitlines()
+    lines[11] = lines[11].replace(".", ",", 1)
+    assert opened("\n".join(lines)).gaps == (Marker(10 / 128, "BAD_gap", 1 / 128),)
+
+
+@pytest.mark.parametrize("n_lost", [10, 30])
+def test_a_last_row_that_is_cut_short_is_left_out(opened, n_lost):
+    recording = opened(table_text(N, [NAMES], lambda _, eeg: eeg)[:-n_lost])
+    assert has_the_samples(recording, UV[:-1])
+    assert "cut short" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("latency,duration,type,marker_value\n1,0,go,1\n", "only markers"),
+        ("AF3,T7,Pz,T8,AF4\n1,2,3,4,5\n", "4 of the EPOC's channels"),
+        (NAMES + "\n", "no row"),
+        ("Dear diary\n", "no EEG"),
+        ("1," * 50_000, "row for each sample"),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_refusal_names_its_cause(opened, text, cause):
+    with pytest.raises(InputError, match=cause):
+        opened(text)

@@ -1,0 +1,116 @@
+"""Marker edits, names, tables, and the samples of the formats that we write."""
+
+import math
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mindgauge.app.errors import InputError
+from mindgauge.app.storage.details import Details
+from mindgauge.app.storage.edits import edits_path, save_marker_edits
+from mindgauge.app.storage.marker import Marker
+from mindgauge.app.storage.names import new_file, new_recording_path, safe_name
+from mindgauge.app.storage.reading import open_recording
+from mindgauge.app.storage.tables import number, plain_cell, read_rows, safe_cell
+from support.recordings import counted_block, counts, everything, record
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def test_edits_replace_the_markers_and_leave_the_recording_alone(tmp_path):
+    path = record(tmp_path / "a.edf", counted_block(0, 256, [(0, 9)]), [Marker(1, "typo")])
+    content, gaps = path.read_bytes(), open_recording(path).gaps
+    edited = (Marker(0.5, '-a;b,"c"\nd', 1), Marker(1, "BAD_gap", 1), Marker(1.5, "記号\r"))
+    save_marker_edits(path, edited)
+    recording = open_recording(path)
+    assert (recording.markers, recording.gaps, path.read_bytes()) == (edited, gaps, content)
+    save_marker_edits(path, [])
+    assert open_recording(path).markers == ()
+
+
+def test_edits_made_in_a_spreadsheet(tmp_path):
+    path = record(tmp_path / "a.edf", counted_block(0, 256))
+    edits_path(path).write_text("Onset_s;duration_s;text\n\n1,5;;café\n", "cp1252")
+    assert open_recording(path).markers == (Marker(1.5, "café"),)
+    edits_path(path).write_text("onset_s,duration_s,text\nsoon,0,go\n")
+    with pytest.raises(InputError, match="'soon'"):
+        open_recording(path)
+
+
+def test_the_first_version_of_each_format_opens():
+    recording = open_recording(SAMPLES / "recording-1.edf")
+    block = everything(recording)
+    assert np.allclose(block.samples_uv * 1.95, counts(0, 200))
+    assert recording.markers == (Marker(0.25, "block/2-back/high", 1), Marker(1.5, "édité"))
+    assert recording.gaps == (Marker(0.75, "BAD_gap", 0.5),)
+    assert recording.details == Details("P07", "pilot", "a note")
+    assert (recording.start, recording.info.simulated) == (datetime(2026, 3, 1, 9, 12), True)
+    assert (block.contact[0, 0], block.battery_percent) == (4, 76.8)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"),
+    [
+        (".edf", b"Mindgauge_1", b"Mindgauge_2"),
+        (".status.csv", b",1,P07", b",2,P07"),
+        (".edf.markers.csv", b"high,1", b"high,2"),
+    ],
+)
+def test_a_newer_version_is_refused(tmp_path, suffix, old, new):
+    for sample in SAMPLES.glob("recording-1.*"):
+        shutil.copy(sample, tmp_path)
+    path = tmp_path / f"recording-1{suffix}"
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(InputError, match="newer Mindgauge"):
+        open_recording(tmp_path / "recording-1.edf")
+
+
+def test_new_names_do_not_collide(tmp_path):
+    for _ in range(5):
+        new_recording_path(tmp_path, Details("../P 07", "a:b"), simulated=True).touch(
+            exist_ok=False
+        )
+    assert all("_P-07_a-b_simulated" in path.name for path in tmp_path.iterdir())
+
+
+@given(st.text() | st.sampled_from(["..", "NUL", "com1", "ж" * 500]))
+def test_a_safe_name_is_safe_on_any_system(text):
+    name = safe_name(text)
+    assert not set(name) & set('<>:"/\\|?*. \0')
+    assert name.lower() not in ("nul", "com1")
+    assert len(name.encode()) <= 61
+
+
+def test_a_file_that_appears_meanwhile_is_not_overwritten(tmp_path):
+    path = tmp_path / "a.csv"
+    with pytest.raises(FileExistsError), new_file(path) as draft:
+        draft.write_text("ours")
+        path.write_text("theirs")
+    assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "theirs")]
+
+
+@pytest.mark.parametrize("cell", ["-4200.5", "-4200,5", "-4.200,5", "-4,200.5", "−4 200,5"])
+def test_numbers_as_people_write_them(cell):
+    assert number(cell) == -4200.5
+    assert math.isnan(number(cell + " x"))
+
+
+@given(st.text("=+-@'1a\t"))
+def test_a_safe_cell_is_no_formula_and_can_be_undone(text):
+    cell = safe_cell(text)
+    assert plain_cell(cell) == text
+    assert not cell.startswith(("=", "+", "-", "@", "\t")) or math.isfinite(number(cell))
+
+
+@pytest.mark.parametrize(
+    "text", ['a,b\n"1,5","x;y"\n', 'sep=;\r\n\r\na; b\r\n;\r\n1,5;"x;y"', "a\tb\n1,5\tx;y\n"]
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+def test_rows_however_they_were_saved(tmp_path, text, encoding):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    assert read_rows(tmp_path / "a.csv") == [["a", "b"], ["1,5", "x;y"]]
