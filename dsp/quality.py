@@ -8,7 +8,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .quality_signs import SECOND, read_signs
-from .quality_verdicts import CAUSES, OK, Quality, disturbed, withheld, without_sensors
+from .quality_verdicts import (
+    CAUSES,
+    OK,
+    WHOLE_HEAD_CAUSES,
+    Quality,
+    disturbed,
+    withheld,
+    without_sensors,
+)
 from .scalp import CHANNELS
 from .windows import STEP, STEPS_PER_WINDOW, Array, Mask
 
@@ -20,6 +28,8 @@ LOST_SHARE = (0.02, 0.10)  # of the window: degraded, withheld
 _SECOND_STEPS = SECOND // STEP
 # A sign must last this many steps, so that one odd second of true EEG does not blank the gauge.
 _LASTING_STEPS = {"not-eeg": 3, "muscle": 3, "movement": 5}
+_MISSING = CAUSES.index("missing-data")
+_WHOLE_HEAD = np.isin(CAUSES, WHOLE_HEAD_CAUSES)
 _BATCH = 128 * STEP  # small enough to stay in the processor's cache
 
 
@@ -87,10 +97,13 @@ class QualityJudge:
         severe = self._held("severe", signs.severe, whole_second)
         severe[np.arange(k), commonest] |= bad.sum(axis=1) > MOST_BAD_SENSORS
         mild = self._held("mild", signs.mild, whole_second)
-        mild[:, 0], severe[:, 0] = (lost > share for share in LOST_SHARE)
+        mild[:, _MISSING], severe[:, _MISSING] = (lost > share for share in LOST_SHARE)
 
-        bad_bits = bad @ (1 << np.arange(len(CHANNELS)))
-        facts = np.column_stack([_first(severe), _first(mild), commonest, bad_bits])
+        cause = _first(severe)
+        dry = sensors[:, list(signs.sensors).index("no-contact")]
+        blamed = np.where(_WHOLE_HEAD[cause, None] & (cause[:, None] >= 0), dry, bad)
+        bad_bits = blamed @ (1 << np.arange(len(CHANNELS)))
+        facts = np.column_stack([cause, _first(mild), commonest, bad_bits])
         return [_verdict(*row) for row in facts.tolist()]
 
     def _held(self, name: str, signs: dict[str, Mask], whole_second: Mask) -> Mask:

@@ -16,7 +16,7 @@ POOR_CONTACT = 1
 FLAT_UV = 0.2
 RAILS_UV = ((300.0, 900.0), (7500.0, 8410.0))
 SENSOR_SWING_UV = 1000.0
-HEAD_SWING_UV = 500.0
+HEAD_SWING_UV = 600.0
 HEAD_TURN_COUNTS = (80.0, 250.0)  # degraded, withheld
 GYRO_OFFSET_COUNTS = 150.0
 HUM_RMS_UV = (35.0, 100.0)
@@ -62,12 +62,14 @@ def read_signs(seconds_uv: Array, contact: NDArray[np.int8], motion: Values) -> 
     # The headset passes next to nothing above 45 Hz, but for the skirts of strong hum.
     beyond = _band(power, 44, 47) + _band(power, 54, 57)
     white = _middle(beyond / 2 / (_band(power, 1, 13) + mains)) > WHITE_SHARE
-    tense = usual_fast > MUSCLE_UV2_PER_HZ[1]
     drowned = (usual_fast > MUSCLE_UV2_PER_HZ[0]) & (usual_fast > 2 * _middle(rhythms))
     shared = _shared_activity(spectrum, power)
     alpha = _has_alpha_peak(power) & (usual_slow > 2 * usual_fast)
-    unrelated = (shared < SHARED_ACTIVITY[0]) & ~alpha & ~drowned
-    swinging = _middle(swing_uv) > HEAD_SWING_UV
+    usual_swing_uv = _middle(swing_uv)
+    swinging = usual_swing_uv > HEAD_SWING_UV
+    # Muscle and shaking also hide what the sensors share, and have remedies of their own.
+    shaken = (usual_swing_uv > SENSOR_SWING_UV) & (usual_slow > 100 * usual_fast)
+    unrelated = (shared < SHARED_ACTIVITY[0]) & ~(alpha | drowned | shaken)
     steady_turn = np.maximum(np.abs(motion.mean(axis=-1)) - GYRO_OFFSET_COUNTS, 0)
     turning = np.sqrt((motion.var(axis=-1) + steady_turn**2).sum(axis=1))
 
@@ -81,13 +83,13 @@ def read_signs(seconds_uv: Array, contact: NDArray[np.int8], motion: Values) -> 
             ),
             "railed": np.any([(low < level_uv) & (level_uv < high) for low, high in RAILS_UV], 0),
             "hum": hum_uv > HUM_RMS_UV[1],
-            "noisy": (swing_uv > SENSOR_SWING_UV)
-            | (fast > np.maximum(NOISY_UV2_PER_HZ, NOISY_TIMES_OTHERS * usual_fast[:, None])),
+            "movement": swing_uv > SENSOR_SWING_UV,
+            "noisy": fast > np.maximum(NOISY_UV2_PER_HZ, NOISY_TIMES_OTHERS * usual_fast[:, None]),
         },
         severe={
             "not-eeg": unrelated | (shared > SHARED_ACTIVITY[1]) | (white & ~drowned),
             "movement": swinging | (turning > HEAD_TURN_COUNTS[1]),
-            "muscle": tense,
+            "muscle": usual_fast > MUSCLE_UV2_PER_HZ[1],
         },
         mild={
             "movement": swinging | (turning > HEAD_TURN_COUNTS[0]),

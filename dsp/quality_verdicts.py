@@ -29,11 +29,11 @@ _WITHHELD = {
         "The signal is noise, not EEG",
         "Put the headset on, and wet and seat the two reference sensors behind the ears.",
     ),
-    "movement": ("Too much movement", "Keep the head still for a few seconds."),
     "hum": (
         "Mains hum drowns the signal",
         "Wet the reference sensors, and move away from chargers and power cables.",
     ),
+    "movement": ("Too much movement", "Keep the head still for a few seconds."),
     "muscle": ("Muscle activity drowns the signal", "Relax the jaw, brow and neck."),
     "noisy": ("Too many sensors are noisy: {sensors}", "Wet {sensors} and seat them firmly."),
 }
@@ -52,10 +52,13 @@ _SENSOR_FAULTS = {
     "flat": "flat",
     "railed": "out of range",
     "hum": "mains hum",
+    "movement": "loose or knocked",
     "noisy": "noisy",
 }
 CAUSES = tuple(_WITHHELD)
 """Most telling first: a gap also looks flat, and noise can look like movement."""
+WHOLE_HEAD_CAUSES = ("missing-data", "hum", "movement", "muscle")
+"""These make good sensors look bad, so only the contact readings may then blame one."""
 
 
 @dataclass(frozen=True)
