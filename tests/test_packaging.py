@@ -18,7 +18,8 @@ def test_every_folder_of_source_is_listed_for_the_wheel():
     found = {
         ".".join(("mindgauge", *path.parent.relative_to(ROOT).parts))
         for folder in setuptools["package-dir"].values()
-        for path in (ROOT / folder).rglob("*.py")
+        for path in (ROOT / folder).rglob("*.*")
+        if "__pycache__" not in path.parts
     }
     assert found == set(setuptools["packages"])
 
