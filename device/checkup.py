@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from threading import Event, Timer
+from threading import Event
 
 import numpy as np
 
 from . import status
 from .block import NO_READING, Block, StreamInfo
+from .clock import now
 from .layouts import REPORT_BYTES
 from .montage import CHANNELS
 from .source import LinkState, LinkStatus
@@ -35,44 +36,46 @@ class Findings:
             self.contact = {name: level for name, level in levels if level != NO_READING}
 
 
-class Checkup:
-    def __init__(self, serial: str | None, save: Callable[[bytes], object] | None) -> None:
-        self._source = HeadsetSource(serial, on_reports=self._hear)
-        self._save = save
-        self._findings = Findings()
-        self._stop = Event()
-        self._timer: Timer | None = None
-        self._listen_s = 0.0
+class _Deadline(Event):
+    """An event that sets itself."""
 
-    def run(self, wait_s: float, listen_s: float, show: Callable[[LinkStatus], None]) -> Findings:
-        """Wait for the first report, then listen. Ctrl-C ends it early, with what was found."""
-        findings, self._listen_s = self._findings, listen_s
-        self._stop_in(wait_s)
-        try:
-            with suppress(KeyboardInterrupt), closing(self._source.stream(self._stop)) as stream:
-                for item in stream:
-                    if isinstance(item, Block):
-                        findings.add(item)
-                    else:
-                        findings.link = item
-                        show(item)
-        finally:
-            self._stop_in(None)
-        if findings.link.state not in (LinkState.NO_DONGLE, LinkState.SEVERAL_DONGLES):
-            findings.serial = self._source.serial
-        return findings
+    def __init__(self, seconds: float) -> None:
+        super().__init__()
+        self.restart(seconds)
 
-    def _hear(self, reports: bytes) -> None:
-        if not self._findings.n_reports:
-            self._stop_in(self._listen_s)
-        self._findings.n_reports += len(reports) // REPORT_BYTES
-        if self._save:
-            self._save(reports)
+    def restart(self, seconds: float) -> None:
+        self._end_s = now() + seconds
 
-    def _stop_in(self, seconds: float | None) -> None:
-        if self._timer:
-            self._timer.cancel()
-        if seconds is not None:
-            self._timer = Timer(seconds, self._stop.set)
-            self._timer.name = "mindgauge-checkup"
-            self._timer.start()
+    def is_set(self) -> bool:
+        return now() >= self._end_s
+
+
+def check_link(
+    serial: str | None,
+    wait_s: float,
+    listen_s: float,
+    show: Callable[[LinkStatus], None],
+    save: Callable[[bytes], object] | None,
+) -> Findings:
+    """Wait for the first report, then listen. Ctrl-C ends it early, with what was found."""
+    findings = Findings()
+
+    def hear(reports: bytes) -> None:
+        if not findings.n_reports:
+            deadline.restart(listen_s)
+        findings.n_reports += len(reports) // REPORT_BYTES
+        if save:
+            save(reports)
+
+    source = HeadsetSource(serial, now, on_reports=hear)
+    deadline = _Deadline(wait_s)
+    with suppress(KeyboardInterrupt), closing(source.stream(deadline)) as stream:
+        for item in stream:
+            if isinstance(item, Block):
+                findings.add(item)
+            else:
+                findings.link = item
+                show(item)
+    if findings.link.state not in (LinkState.NO_DONGLE, LinkState.SEVERAL_DONGLES):
+        findings.serial = source.serial
+    return findings

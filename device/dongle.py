@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from .clock import Clock
-from .identify import REPORTS_TO_JUDGE, find_key
+from .identify import find_key
 from .layouts import REPORT_BYTES
 from .source import DeviceError
 
@@ -20,6 +20,7 @@ _SHORT_WAIT_MS = 10
 _BATCH_S = 0.007
 """A small block costs the program as much as a large one, so reports this close go together."""
 _LARGEST_BATCH = 1024
+_SEARCH_REPORTS = 32
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,8 @@ class OpenDongle:
                 self.close()
                 self._handles = [handle]
                 return heard
-            if len(heard.reports) >= REPORTS_TO_JUDGE:
+            if len(heard.reports) >= _SEARCH_REPORTS:
+                # Pass them on all the same, so that the user hears that no key fits.
                 self._heard[position] = Batch([], [], until_s)
                 return heard
         return Batch([], [], until_s)

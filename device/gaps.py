@@ -16,7 +16,6 @@ from .sequence import NO_PACKETS, join
 
 LATE_S = 0.8
 """A little under one cycle of the counter. Any less lateness is only a delay."""
-_PAUSE_S = 0.25
 _SETTLE_S = 0.2
 _JITTER_S = 0.04
 
@@ -52,8 +51,8 @@ class GapTimer:
     def _release(self, can_wait: bool) -> Iterator[Packets]:
         while len(held := self._held):
             if self._next_index == 0:
-                yield self._take(1, on_time=True)
-                continue
+                self._last_arrival_s = float(held["arrival_s"][0])
+                self._schedule.note(0, self._last_arrival_s)
             indices = held["index"] + self._shift
             late_s = held["arrival_s"] - self._schedule.due_s(indices)
             if not self._interrupted and (n := self._count_on_time(indices, late_s)):
@@ -75,7 +74,7 @@ class GapTimer:
         if late_s.max() <= LATE_S:
             return len(late_s)
         # A stream that only falls behind slowly has lost nothing.
-        pauses = np.diff(self._held["arrival_s"], prepend=self._last_arrival_s) > _PAUSE_S
+        pauses = np.diff(self._held["arrival_s"], prepend=self._last_arrival_s) > LATE_S
         stays_late = np.minimum.accumulate(late_s[::-1])[::-1] > LATE_S
         suspect = stays_late & (pauses | self._breaks(indices))
         return int(suspect.argmax()) if suspect.any() else len(suspect)

@@ -27,11 +27,18 @@ class _Stream:
         self._sequencer = Sequencer(mode)
         self._timer = GapTimer(mode)
         self._assembler = Assembler(mode, simulated)
+        self._motion_report: NDArray[np.uint8] | None = None
         self.n_unused = 0
         """The reports since the last that gave a sample."""
 
     def decode(self, plain: NDArray[np.uint8], arrivals_s: NDArray[np.float64]) -> Iterator[Block]:
-        packets = self._sequencer.push(self.mode.key.layout.unpack(plain, arrivals_s))
+        layout = self.mode.key.layout
+        if self._motion_report is not None:
+            plain = np.concatenate([self._motion_report, plain])
+            arrivals_s = np.concatenate([arrivals_s[:1], arrivals_s])
+        # A motion report goes with the next sample, which may be in the next batch.
+        self._motion_report = None if len(layout.counters(plain[-1:])) else plain[-1:]
+        packets = self._sequencer.push(layout.unpack(plain, arrivals_s))
         self.n_unused = 0 if len(packets) else self.n_unused + len(plain)
         return self._blocks(self._timer.push(packets))
 

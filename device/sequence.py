@@ -45,7 +45,9 @@ class Sequencer:
             run = self._without_repeats(run)
             if not len(run):
                 continue
-            if len(run) >= _SURE_RUN or self._continues(run):
+            if len(run) >= _SURE_RUN and self._starts_stale(run):
+                kept.append(self._accept(run[1:]))
+            elif len(run) >= _SURE_RUN or self._continues(run):
                 kept.append(self._accept(run))
             elif following is None:
                 self._doubtful = run
@@ -82,6 +84,12 @@ class Sequencer:
         if len(seen) and np.array_equal(seen["counts"][-1], run["counts"][0]):
             return run[self._cycle - step + 1 :]
         return run
+
+    def _starts_stale(self, run: Packets) -> bool:
+        """A stale report's counter can fit by chance."""
+        if self._is_flowing:
+            return False
+        return self._alike(run[1], run[2]) and not self._alike(run[0], run[1])
 
     def _continues(self, run: Packets) -> bool:
         return self._is_flowing and self._step_to(run) == 1 and self._belongs(run)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...device.checkup import Checkup, Findings
+from ...device.checkup import Findings, check_link
 from ...device.source import LinkState, LinkStatus
 from ...resources import FOLDER
 from ..errors import InputError
@@ -45,9 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with _new_capture(args.capture) as save:
-        checkup = Checkup(args.serial, save)
         tell(f"Waiting up to {args.wait:g} s for data, then listening for {args.seconds:g} s.")
-        findings = checkup.run(args.wait, args.seconds, lambda link: tell(printable(link.message)))
+        findings = check_link(args.serial, args.wait, args.seconds, _show, save)
     capture = args.capture if findings.n_reports else None
     if args.json:
         print_json(_as_json(findings, capture))
@@ -55,6 +54,10 @@ def run(args: argparse.Namespace) -> int:
         for line in _as_lines(findings, capture):
             print(printable(line))
     return 0 if findings.link.state is LinkState.STREAMING else 1
+
+
+def _show(link: LinkStatus) -> None:
+    tell(printable(link.message))
 
 
 @contextmanager

@@ -1,0 +1,46 @@
+from dataclasses import dataclass
+
+import pytest
+
+from mindgauge.device.block import Block, join
+from mindgauge.device.usb import HeadsetSource
+from support.hidapi import Deadline, FakeHidapi
+
+
+@dataclass
+class Heard:
+    blocks: list
+    statuses: list
+    times_s: list
+    """When each block came out."""
+    hidapi: FakeHidapi
+
+    @property
+    def block(self):
+        assert all(b.follows(a) for a, b in zip(self.blocks, self.blocks[1:], strict=False))
+        return join(self.blocks)
+
+    @property
+    def states(self):
+        return [status.state.value for status in self.statuses]
+
+
+@pytest.fixture
+def listen(monkeypatch):
+    """Runs a HeadsetSource on fake dongles. `stalls` maps a time to how long the reader freezes."""
+
+    def listen(*dongles, seconds, serial=None, stalls=(), **queue):
+        hidapi = FakeHidapi(*dongles, **queue).install(monkeypatch)
+        heard, stalls = Heard([], [], [], hidapi), dict(stalls)
+        for item in HeadsetSource(serial, hidapi.clock).stream(Deadline(hidapi, seconds)):
+            if isinstance(item, Block):
+                heard.blocks.append(item)
+                heard.times_s.append(hidapi.clock())
+            else:
+                heard.statuses.append(item)
+            if stalls and hidapi.clock() >= min(stalls):
+                hidapi.sleep(stalls.pop(min(stalls)))
+        assert hidapi.n_open == 0
+        return heard
+
+    return listen

@@ -1,0 +1,173 @@
+"""Runs inside the virtual machine: plays the dongle's part, and leaves what happened in files."""
+
+import json
+import os
+import select
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+PLAN = json.loads(Path("plan.json").read_text(encoding="utf-8"))
+MINDGAUGE = Path(sys.executable).with_name("mindgauge")
+GADGET = Path("/sys/kernel/config/usb_gadget/dongle")
+PATIENCE_S = 60
+# Root without this capability is refused like anyone else, and can still read a private home.
+WITHOUT_PRIVILEGE = ("setpriv", "--bounding-set", "-dac_override")
+
+
+def wait_for(what, is_so):
+    deadline = time.monotonic() + PATIENCE_S
+    while not is_so():
+        if time.monotonic() > deadline:
+            raise TimeoutError(what)
+        time.sleep(0.05)
+
+
+def nodes():
+    return sorted(Path("/dev").glob("hidraw*"))
+
+
+def build_gadget():
+    """Two vendor-defined HID interfaces, each with an input report of 32 bytes."""
+    configuration = GADGET / "configs/only.1"
+    for folder in (GADGET, GADGET / "strings/0x409", configuration):
+        folder.mkdir()
+    for usage in (1, 2):
+        function = GADGET / f"functions/hid.usage{usage}"
+        function.mkdir()
+        items = [
+            (0x06, 0x00, 0xFF), (0x09, usage), (0xA1, 1),  # a vendor's page and a collection
+            (0x15, 0), (0x26, 0xFF, 0), (0x75, 8), (0x95, 32),  # 32 values from 0 to 255
+            (0x09, usage), (0x81, 2), (0xC0,),  # which are input
+        ]  # fmt: skip
+        (function / "report_desc").write_bytes(b"".join(map(bytes, items)))
+        (function / "report_length").write_bytes(b"32")
+        (configuration / function.name).symlink_to(function)
+
+
+def plug(serial, usb_id=(0x1234, 0xED02)):
+    settings = {
+        "idVendor": hex(usb_id[0]),
+        "idProduct": hex(usb_id[1]),
+        "strings/0x409/serialnumber": serial,
+        "strings/0x409/product": "EEG Signals",
+        "UDC": "dummy_udc.0",
+    }
+    for name, value in settings.items():
+        (GADGET / name).write_bytes(value.encode())
+    wait_for("two interfaces", lambda: len(nodes()) == 2)
+
+
+def unplug():
+    (GADGET / "UDC").write_bytes(b"\n")
+    wait_for("no interfaces", lambda: not nodes())
+
+
+def allow(is_allowed):
+    for node in nodes():
+        os.chown(node, 0 if is_allowed else 65534, -1)
+
+
+class Headset:
+    """It keeps its own time, whether or not anyone hears it."""
+
+    def __init__(self, name):
+        self._reports = Path(f"{name}.bin").read_bytes()
+        self._per_s = PLAN[name]["reports_per_s"]
+        self._start_s = time.monotonic()
+
+    def send(self, seconds):
+        first = int((time.monotonic() - self._start_s) * self._per_s)
+        with Path("/dev/hidg1").open("wb", buffering=0) as endpoint:
+            for n in range(first, first + round(seconds * self._per_s)):
+                time.sleep(max(0, self._start_s + n / self._per_s - time.monotonic()))
+                if not select.select([], [endpoint], [], 1)[1]:
+                    return  # nobody listens any more
+                endpoint.write(self._reports[32 * n : 32 * n + 32])
+
+
+class Program:
+    def __init__(self, name, arguments, prefix=()):
+        self._name = name
+        with Path(f"{name}.out").open("wb") as out, Path(f"{name}.err").open("wb") as err:
+            command = [*prefix, MINDGAUGE, *arguments.split()]
+            self.process = subprocess.Popen(command, stdout=out, stderr=err)
+
+    def wait_to_say(self, words):
+        said = Path(f"{self._name}.err")
+        wait_for(f"{self._name} to say {words!r}", lambda: words.encode() in said.read_bytes())
+
+    def wait_to_listen(self):
+        def is_listening():
+            handles = Path(f"/proc/{self.process.pid}/fd").iterdir()
+            return any("hidraw" in os.path.realpath(handle) for handle in handles)
+
+        wait_for(f"{self._name} to open the dongle", is_listening)
+
+    def end(self, interrupt=False):
+        if interrupt:
+            self.process.send_signal(signal.SIGINT)
+        status = self.process.wait(PATIENCE_S)
+        Path(f"{self._name}.status").write_text(str(status), encoding="utf-8")
+
+
+def a_troubled_day():
+    """One recording through every state, an unplug and a radio drop."""
+    monitor = Program("day", "monitor headset --record day.edf --json", WITHOUT_PRIVILEGE)
+    monitor.wait_to_say("No dongle")
+    monitor.process.send_signal(signal.SIGSTOP)  # so that it cannot slip in before the refusal
+    plug(PLAN["epoc"]["serial"])
+    allow(False)
+    monitor.process.send_signal(signal.SIGCONT)
+    monitor.wait_to_say("No permission")
+    allow(True)
+    monitor.wait_to_say("silent")
+    headset = Headset("epoc")
+    headset.send(7)
+    unplug()
+    time.sleep(2)
+    plug(PLAN["epoc"]["serial"])
+    monitor.wait_to_listen()
+    headset.send(3)
+    time.sleep(2.5)
+    headset.send(7)
+    monitor.end(interrupt=True)
+    unplug()
+
+
+def sixteen_bits():
+    """The headset sends from the moment that the program opens the dongle."""
+    plug(PLAN["plus"]["serial"], (0x21A1, 0x0001))
+    monitor = Program("plus", "monitor headset --record plus.edf --seconds 6 --json")
+    monitor.wait_to_listen()
+    Headset("plus").send(6.5)
+    monitor.end()
+    unplug()
+
+
+def no_key():
+    plug("SN0000000000WRONG")
+    doctor = Program("doctor", "doctor --capture doctor.bin --seconds 2 --json")
+    doctor.wait_to_listen()
+    Headset("epoc").send(2)
+    doctor.end()
+
+
+def udev_rule():
+    rules = Path("/run/udev/rules.d")
+    rules.mkdir(parents=True)
+    shutil.copy(PLAN["rule"], rules)
+    with Path("udev.out").open("wb") as out:
+        node = f"/sys/class/hidraw/{nodes()[1].name}"
+        subprocess.run(["udevadm", "test", node], stdout=out, check=True, stderr=subprocess.DEVNULL)
+
+
+if __name__ == "__main__":
+    build_gadget()
+    for scenario in (a_troubled_day, sixteen_bits, no_key, udev_rule):
+        scenario()
+        print(scenario.__name__, "ended after", round(time.monotonic()), "s")
+    print("All scenarios ran.")

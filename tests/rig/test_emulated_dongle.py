@@ -1,0 +1,123 @@
+"""The installed program against the kernel's own USB stack, hidraw and hidapi, in one boot."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pyedflib
+import pytest
+
+from mindgauge.app.cli.doctor import UDEV_RULE
+from mindgauge.device.capture import decode_capture
+from mindgauge.device.transmitter import SERIAL
+from support import machine
+from support.headset import PLUS_256, counts_of, reports_of
+
+pytestmark = pytest.mark.rig
+
+REAL_CAPTURES = {
+    "epoc": ("epoc_worn.bin", "SN20120000000042"),
+    "plus": ("epocplus_2.bin", "UD20160103001874"),
+}
+REPORTS_PER_S = {"epoc": 128, "plus": 384}
+
+
+def captures():
+    """Real ones if they are at hand, and the simulator's if not."""
+    if folder := os.environ.get("MINDGAUGE_DATA"):
+        return {
+            name: ((Path(folder) / "captures" / file).read_bytes(), serial)
+            for name, (file, serial) in REAL_CAPTURES.items()
+        }
+    return {"epoc": (reports_of(27), SERIAL), "plus": (reports_of(8, PLUS_256), SERIAL)}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    try:
+        kernel = machine.prepare()
+    except machine.CannotBoot as why:
+        pytest.skip(str(why))
+    folder = tmp_path_factory.mktemp("rig")
+    plan = {"rule": str(UDEV_RULE)}
+    for name, (reports, serial) in captures().items():
+        (folder / f"{name}.bin").write_bytes(reports)
+        plan[name] = {"serial": serial, "reports_per_s": REPORTS_PER_S[name]}
+    (folder / "plan.json").write_text(json.dumps(plan), encoding="utf-8")
+    console = machine.boot(kernel, Path(__file__).with_name("guest.py"), folder, timeout_s=900)
+    said = [text_of(path) for path in folder.glob("*.err")]
+    assert "All scenarios ran." in console, "\n".join([console, *said])
+    return folder
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8")
+
+
+def recorded(path, capture):
+    """A recording's counts, which of them are marked bad, and the capture's from the same start."""
+    sent = decode_capture(*captures()[capture])
+    with pyedflib.EdfReader(str(path)) as edf:
+        assert edf.getSampleFrequency(0) == sent.info.rate_hz
+        counts = np.column_stack([edf.readSignal(i, digital=True) for i in range(14)])
+        annotations = list(zip(*edf.readAnnotations(), strict=True))
+    counts += 32768 * (sent.info.bits == 16)
+    is_bad = np.zeros(len(counts), bool)
+    for onset_s, duration_s, text in annotations:
+        if text.startswith("BAD_"):
+            start, stop = (round(t * sent.info.rate_hz) for t in (onset_s, onset_s + duration_s))
+            is_bad[start:stop] = True
+    sent_counts = counts_of(sent)
+    first = np.flatnonzero((sent_counts == counts[0]).all(axis=1))[0]
+    assert first < sent.info.rate_hz / 4, "more was missed at the start than the kernel drops"
+    return counts, is_bad, sent_counts[first : first + len(counts)]
+
+
+def test_each_state_is_told_as_it_comes(folder):
+    said = text_of(folder / "day.err")
+    states = ["No dongle", "Permission denied", "silent", "Streaming"]
+    for words in [*states, "No dongle", "Streaming", "silent", "Streaming", "Recorded"]:
+        assert words in said
+        said = said.split(words, 1)[1]
+    assert text_of(folder / "day.status") == "0"
+
+
+def test_every_sample_keeps_its_place_through_an_unplug_and_a_radio_drop(folder):
+    counts, is_bad, sent = recorded(folder / "day.edf", "epoc")
+    np.testing.assert_array_equal(counts[~is_bad], sent[~is_bad])
+    edges = np.flatnonzero(np.diff(is_bad, append=True))
+    stretches_s = np.diff(edges, prepend=-1) / 128
+    before, unplugged, between, dropped, after = stretches_s
+    assert (before, between, after) == pytest.approx((7, 3, 7), abs=0.25)
+    assert unplugged > 2
+    assert dropped == pytest.approx(2.5, abs=0.1)
+
+
+def test_the_gauge_reads_is_withheld_in_the_gap_and_comes_back(folder):
+    lines = [json.loads(line) for line in text_of(folder / "day.out").splitlines()]
+    np.testing.assert_array_equal(np.diff([line["t"] for line in lines]), 0.25)
+    at = {line["t"]: line for line in lines}
+    assert 0 <= at[6.0]["workload"] <= 100
+    assert (at[9.0]["workload"], at[9.0]["state"]) == (None, "missing-data")
+    assert lines[-1]["state"] == "ok"
+
+
+def test_no_report_is_lost_at_384_a_second_while_the_program_starts(folder):
+    counts, is_bad, sent = recorded(folder / "plus.edf", "plus")
+    assert len(counts) == 6 * 256
+    assert not is_bad.any()
+    np.testing.assert_array_equal(counts, sent)
+
+
+def test_doctor_saves_what_no_key_decodes(folder):
+    assert json.loads(text_of(folder / "doctor.out"))["state"] == "no-key"
+    assert text_of(folder / "doctor.status") == "1"
+    saved = (folder / "doctor.bin").read_bytes()
+    assert len(saved) > 200 * 32
+    assert saved[2 * 32 :] in (folder / "epoc.bin").read_bytes()
+
+
+def test_udev_applies_the_rule_to_the_dongle(folder):
+    properties = dict(line.partition("=")[::2] for line in text_of(folder / "udev.out").split())
+    assert ":uaccess:" in properties["TAGS"]

@@ -1,0 +1,56 @@
+"""Reports and counts of a simulated headset, to feed the decoder with."""
+
+from functools import cache
+
+import numpy as np
+
+from mindgauge.device.capture import decode_capture
+from mindgauge.device.identify import Mode
+from mindgauge.device.keys import KEYS
+from mindgauge.device.transmitter import EPOC, SERIAL, Transmitter
+from mindgauge.device.wearer import SimulatedWearer
+
+PLUS_128 = Mode(KEYS["epoc-plus"], 128)
+PLUS_256 = Mode(KEYS["epoc-plus"], 256)
+
+
+@cache
+def transmission(seconds, mode=EPOC, serial=SERIAL, seed=0):
+    """Each report, and the index of the sample that it goes with."""
+    transmitter = Transmitter(SimulatedWearer(seed), mode, serial=serial)
+    reports, indices = transmitter.send(round(seconds * mode.rate_hz))
+    return split(reports), indices
+
+
+def reports_of(seconds, mode=EPOC, serial=SERIAL):
+    return b"".join(transmission(seconds, mode, serial)[0])
+
+
+def split(reports):
+    return tuple(reports[start : start + 32] for start in range(0, len(reports), 32))
+
+
+def counts_of(block):
+    return np.round(block.samples_uv * block.info.counts_per_uv).astype(int)
+
+
+def sent_counts(seconds, mode=EPOC, serial=SERIAL):
+    return counts_of(decode_capture(reports_of(seconds, mode, serial), serial))
+
+
+def on_air(seconds, mode=EPOC, *, start_s=0.1, lost=(), true_hz=None, jitter_s=0.0, serial=SERIAL):
+    """(arrival time, report) for all but the samples in the `lost` ranges of indices."""
+    reports, indices = transmission(seconds, mode, serial)
+    delays_s = np.random.default_rng(0).uniform(0, jitter_s, len(indices))
+    times_s = np.maximum.accumulate(start_s + indices / (true_hz or mode.rate_hz) + delays_s)
+    return [
+        (time_s, report)
+        for time_s, report, index in zip(times_s.tolist(), reports, indices.tolist(), strict=True)
+        if not any(index in span for span in lost)
+    ]
+
+
+def gaps_of(block):
+    """The filled stretches, as ranges of indices."""
+    edges = np.flatnonzero(np.diff(block.filled, prepend=False, append=False)) + block.first_index
+    return [range(start, stop) for start, stop in edges.reshape(-1, 2)]
