@@ -45,7 +45,7 @@ def play_block(block: TaskBlock, rng: Random, log: Logbook) -> Script[None]:
     right = 0
     for done, trial in enumerate(_trials(task, block.seconds, rng)):
         if block.shows_score or block.stress == "stressed":
-            scene = replace(scene, heading=f"{right / done:.0%} right" if done else "")
+            scene = replace(scene, score=f"{right / done:.0%} right" if done else "")
         used_s, key = yield from _play_trial(task, trial, scene, log, left_s)
         right += key == _right_key(task, trial)
         left_s -= used_s
@@ -86,7 +86,7 @@ def _trials(task: TrialTask, seconds: float, rng: Random) -> Iterator[Trial]:
 
 
 def _right_key(task: TrialTask, trial: Trial) -> str:
-    return task.keys[0 if trial.is_target else 1][0]
+    return task.keys[trial.is_target][0]
 
 
 def _play_trial(

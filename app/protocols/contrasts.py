@@ -35,14 +35,14 @@ def _addition(digits: int) -> Addition:
 
 _TWO_BACK = Side(NBack(2, gap_s=1.5), "high", "Match the letter two back", 6)
 LETTERS = Contrast(
-    "Letters",
+    "0-back against 2-back",
     "Spot an X, then match the letter two back. Eyes and hands do the same in both.",
     Side(NBack(0, gap_s=1.5), "low", "Spot the X", 3),
     _TWO_BACK,
 )
 REMAINDERS = Contrast(
-    "Remainders",
-    "Easy and hard divisions, at the wearer's own pace.",
+    "Modulus",
+    "Remainders of easy and hard divisions, at the wearer's own pace.",
     Side(Modulus(DIVISORS["low"]), "low", "Easy remainders", 2),
     Side(Modulus(DIVISORS["high"]), "high", "Hard remainders", 2),
 )

@@ -7,8 +7,6 @@ from enum import Enum, auto
 from pathlib import Path
 from random import Random
 
-from ...device.replay import ReplaySource
-from ...device.simulator import SimulatorSource
 from ...models.errors import ModelError
 from ...models.profile import Profile
 from ..engine.engine import Engine
@@ -23,15 +21,13 @@ from .guide_script import GuideScript
 from .logbook import Logbook
 from .player import Player
 from .scene import Scene, Script, Step
-from .take import Take, displacement_notice
+from .take import Take
+from .verdict import is_worse
 
 STEADY_S = 3.0
-_SOURCE_NOTICES: dict[type, str] = {
-    SimulatorSource: "This is the simulator. Its wearer follows the blocks, whatever you press.",
-    ReplaySource: "A recording is playing. It cannot follow the blocks, so expect no useful gauge.",
-}
 
 Plan = Callable[[GuideScript], Script[None]]
+Fitted = tuple[Profile, list[Path]]
 
 
 class Stage(Enum):
@@ -75,20 +71,17 @@ class Guide:
         self._good_since = 0.0
         self._take: Take | None = None
         self._pool = ThreadPoolExecutor(1, "mindgauge-guide")
-        self._fitting: Future[Profile] | None = None
-
-    def notices(self) -> list[str]:
-        """What the user should know before beginning."""
-        source_notice = _SOURCE_NOTICES.get(type(self.engine.source), "")
-        return list(filter(None, (source_notice, displacement_notice(self.engine))))
+        self._fitting: Future[Fitted] | None = None
 
     def begin(self, wearer: str, contrast: Contrast, *, refresh: bool = False) -> None:
         self.earlier = saved_profile(wearer)
         self.wearer = self.earlier.wearer if self.earlier else wearer_name(wearer)
         if refresh and self.earlier is not None:
             self.refreshing, self._first_plan = True, GuideScript.refresh
-            contrast = contrast_of(self.earlier.tasks)
-        self.script = GuideScript(contrast, self.log, Random())
+            self.script = GuideScript(contrast_of(self.earlier.tasks), self.log, Random())
+            self.script.ignored = self.earlier.ignored_sensors
+        else:
+            self.script = GuideScript(contrast, self.log, Random())
         self._pool.submit(calibration.warm_up)
         self._check_fit(self._first_plan)
 
@@ -142,7 +135,7 @@ class Guide:
             self._tick_blocks()
         elif self._fitting is not None and self._fitting.done():
             fitting, self._fitting = self._fitting, None
-            self._take_result(fitting)
+            self._show_result(self._take_result(fitting))
 
     def _check_fit(self, plan: Plan) -> None:
         self._plan, self.stage = plan, Stage.FIT
@@ -171,8 +164,7 @@ class Guide:
         elif self.player.finished:
             files = self._end_take()
             if self.script.kept:
-                self.recordings += files
-                self._fitting = self._pool.submit(self._fit, list(self.recordings))
+                self._fitting = self._pool.submit(self._fit, self.recordings + files)
                 self.stage = Stage.TESTING
             else:
                 self._show_result("" if self.profile else "No block was completed.")
@@ -182,22 +174,25 @@ class Guide:
         self.log.drop_block("stopped")
         return take.finish() if take else []
 
-    def _fit(self, recordings: list[Path]) -> Profile:
+    def _fit(self, recordings: list[Path]) -> Fitted:
         """From the files, not from memory, so that `mindgauge calibrate` gives the same."""
         if self.refreshing and self.earlier is not None:
-            return calibration.refresh(self.earlier, recordings)
-        return calibration.calibrate(recordings, self.wearer)
+            return calibration.refresh(self.earlier, recordings), recordings
+        return calibration.calibrate(recordings, self.wearer), recordings
 
-    def _take_result(self, fitting: Future[Profile]) -> None:
-        problem = ""
+    def _take_result(self, fitting: Future[Fitted]) -> str:
+        """Returns why it was not taken, or ""."""
         try:
-            self.profile = fitting.result()
+            profile, recordings = fitting.result()
         except (InputError, ModelError, OSError) as error:
-            problem = str(error)
+            return str(error)
         except Exception as error:
             logging.getLogger(__name__).exception("Calibration failed")
-            problem = f"Calibration failed: {error!r}. The recording is safe. See {log_path()}."
-        self._show_result(problem)
+            return f"Calibration failed: {error!r}. The recording is safe. See {log_path()}."
+        if self._plan is GuideScript.stress_blocks and is_worse(profile, self.profile):
+            return "With the stress blocks the workload gauge tested worse, so they are left out."
+        self.profile, self.recordings = profile, recordings
+        return ""
 
     def _show_result(self, problem: str = "") -> None:
         self.problem, self.stage = problem, Stage.RESULT

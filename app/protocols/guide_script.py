@@ -9,6 +9,7 @@ from dataclasses import replace
 from random import Random
 
 from ...dsp.alpha import USUAL_ALPHA_HZ, alpha_peak
+from ..offline.playback import IGNORE_PREFIX
 from ..storage.marker import BlockLabel
 from .blocks import TaskBlock, ask_consent, play_block, play_practice
 from .contrasts import OWN_TASK, REMAINDERS, Contrast, Side
@@ -44,7 +45,8 @@ class GuideScript:
     def __init__(self, contrast: Contrast, log: Logbook, rng: Random) -> None:
         self.ignored: tuple[str, ...] = ()
         self.resting = False
-        self.progress = 0.0
+        self.progress: float | None = None
+        """The share of the blocks that is done. None before the first."""
         self.kept = 0
         self._contrast, self._log, self._rng = contrast, log, rng
         self._watch: BlockWatch | None = None
@@ -56,13 +58,13 @@ class GuideScript:
 
     def prepare(self, without: tuple[str, ...]) -> None:
         """A new recording has begun."""
-        self.resting, self.progress, self.kept, self._watch = False, 0.0, 0, None
+        self.resting, self.progress, self.kept, self._watch = False, None, 0, None
         self._ignore(without)
 
     def _ignore(self, sensors: tuple[str, ...]) -> None:
         self.ignored += sensors
         if self.ignored:
-            self._log.engine.mark(f"ignore-sensors/{','.join(self.ignored)}")
+            self._log.engine.mark(IGNORE_PREFIX + ",".join(self.ignored))
 
     def calibration(self) -> Script[None]:
         self.resting = True

@@ -112,7 +112,7 @@ class Logbook:
         return "-".join(self.label.text.split("/")[1:])
 
     def _lead_simulated_wearer(self) -> None:
-        """The simulator's wearer does each block, so that everything can be tried with no headset."""
+        """The simulator's wearer does each block, so that it can be tried with no headset."""
         source = self.engine.source
         if not isinstance(source, SimulatorSource):
             return

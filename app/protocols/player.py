@@ -19,8 +19,6 @@ class Player:
     def __init__(self, script: Script[None], log: Logbook) -> None:
         self.clock = log.engine.clock
         self.needs_paint = True
-        self.elapsed_s = 0.0
-        """Schedule used by the steps that are over."""
         self._script = script
         self._log = log
         self._due_at = self.clock()
@@ -117,7 +115,6 @@ class Player:
         assert self._outcome is not None
         outcome = replace(self._outcome, seconds=seconds)
         self._due_at += seconds
-        self.elapsed_s += seconds
         self._outcome = None
         self.needs_paint = True
         try:

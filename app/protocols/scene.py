@@ -33,7 +33,8 @@ class Scene:
     keys: tuple[tuple[str, str], ...] = ()
     """The keys to show, each with what it does."""
     heading: str = ""
-    """A quiet line at the top, such as the score."""
+    """A quiet line at the top."""
+    score: str = ""
     countdown: bool = False
     """Show the step's time running out."""
     chime: bool = False
@@ -47,7 +48,7 @@ class Step:
     seconds: float | None = None
     """None waits for a key."""
     keys: Mapping[str, str] = field(default_factory=dict)
-    """The keys that count, each with the marker that it sets, or "". Only the first press counts."""
+    """The keys taken, each with the marker that it sets, or "". Only the first press counts."""
     ends_on_key: bool = True
     marker: str = ""
     """Set when the scene is painted."""

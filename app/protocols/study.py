@@ -114,9 +114,10 @@ class StudyScript:
         pressured = any(item.stress == "stressed" for item in self.items)
         if pressured and not (yield from ask_consent(self._log)):
             self.items = [item for item in self.items if item.stress != "stressed"]
-        for self.position, item in enumerate(self.items):
+        for position, item in enumerate(self.items):
+            self.position = position
             # One generator a part: how fast someone answers in one does not change the next.
-            yield from self._play_item(item, Random(f"{self._seed}/{self.position}"))
+            yield from self._play_item(item, Random(f"{self._seed}/{position}"))
         yield Step(Scene(title="That is all", text="Thank you."), 2.0, marker="study/end")
 
     def _play_item(self, item: Item, rng: Random) -> Script[None]:

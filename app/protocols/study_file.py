@@ -59,7 +59,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > LARGEST_BYTES:
             raise InputError(f"{path.name} is over 1 MB, so it is not a study file. Pick another.")
-        text = re.sub(r"\r\n?", "\n", read_text(path))
+        text = read_text(path)
         return tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Pick another file.") from None

@@ -12,6 +12,8 @@ from .study import Study, StudyScript, Work
 from .study_file import LARGEST_SEED
 from .take import Take
 
+_ALARMS = {"link", "recording"}
+
 
 def number_in(participant: str) -> int:
     """The counterbalancing number that a code such as "P07" suggests."""
@@ -30,6 +32,7 @@ class StudySession:
         self._script = StudyScript(study, number, seed, self._log)
         self.player = Player(self._script.play(), self._log)
         self.files: list[Path] = []
+        self._alarms: set[str] = set()
 
     @property
     def over(self) -> bool:
@@ -47,10 +50,12 @@ class StudySession:
     def activity(self) -> str:
         """What the participant is doing, for the experimenter."""
         blocks = sum(isinstance(item.part, Work) for item in self._script.items)
-        if self._log.is_open:
-            what = ", ".join(self._log.label.text.split("/")[1:])
-            return f"Block {self._log.blocks_begun} of {blocks}: {what}"
         scene = self.player.scene
+        if self._log.is_open:
+            what = (
+                "Paused" if self.player.paused else ", ".join(self._log.label.text.split("/")[1:])
+            )
+            return f"Block {self._log.blocks_begun} of {blocks}: {what}"
         return f"{self._log.blocks_begun} of {blocks} blocks done: {scene.heading or scene.title}"
 
     def tick(self) -> None:
@@ -58,6 +63,15 @@ class StudySession:
             self._end("The study is complete.")
         elif self._take is not None and (trouble := self._take.trouble):
             self.stop(trouble)
+        elif self._take is not None:
+            self._pause_at_an_alarm()
+
+    def _pause_at_an_alarm(self) -> None:
+        """Trials without EEG are wasted, and the participant's window may be hiding the alarm."""
+        alarms = {alert.kind for alert in self._engine.snapshot().alerts} & _ALARMS
+        if alarms - self._alarms and not self.player.scene.away:
+            self.player.pause()
+        self._alarms = alarms
 
     def stop(self, why: str = "") -> None:
         if self._take is not None:

@@ -65,6 +65,9 @@ class StudyTable:
         return names
 
     def tables(self, key: str) -> dict[str, "StudyTable"]:
+        for other, stray in self._values.items():
+            if other != key and isinstance(stray, dict):
+                self.refuse(other, f"is not a key here. Each step starts with [{key}.NAME].")
         value = self._values.get(key)
         fits = isinstance(value, dict) and all(isinstance(v, dict) for v in value.values())
         tables = self._get(key, REQUIRED, fits, f"tables that each start with [{key}.NAME]")

@@ -1,6 +1,7 @@
 """The tasks: what each tells the participant, and how its trials look.
 
-The default timings are those of the published studies.
+The default timings are those of the published studies. Each task's `keys` are the one for "no"
+and the one for "yes", as they lie on the keyboard.
 """
 
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class NBack:
     letter_s: float = 0.5
     gap_s: float = 2.0
     targets: float = 0.3
-    keys: ClassVar = (("h", "Target"), ("f", "Not a target"))
+    keys: ClassVar = (("f", "Not a target"), ("h", "Target"))
 
     @property
     def name(self) -> str:
@@ -53,7 +54,7 @@ class NBack:
 
     @property
     def instructions(self) -> Scene:
-        letters = list("KXRB" if self.n == 0 else generators.CONSONANTS[: self.n])
+        letters = list("KXRB" if self.n == 0 else "KRMTDS"[: self.n])
         letters += [] if self.n == 0 else [letters[0], "Z"]
         example = tuple(
             (letter, "h" if index == (self.n or 1) else "f") for index, letter in enumerate(letters)
@@ -77,7 +78,7 @@ class Addition:
     answer_s: float = 2.0
     gap_s: float = 2.0
     targets: float = 0.44
-    keys: ClassVar = (("h", "Right"), ("f", "Wrong"))
+    keys: ClassVar = (("f", "Wrong"), ("h", "Right"))
     rule: ClassVar = "Add the numbers in your head. Then judge the answer shown."
 
     @property
@@ -112,12 +113,12 @@ class Modulus:
     """Time pressure. Without it, a problem stays until it is answered."""
     targets: float = 0.5
     name: ClassVar = "modulus"
-    keys: ClassVar = (("right", "True"), ("left", "False"))
+    keys: ClassVar = (("left", "False"), ("right", "True"))
     rule: ClassVar = "A mod B is what is left over when A is divided by B."
     instructions: ClassVar = Scene(
         title="Remainders",
         text=f"{rule}\nPress the right arrow if the line is true, and the left if it is false.",
-        example=(("17 mod 5 = 2", "right"), ("20 mod 6 = 4", "left")),
+        example=(("20 mod 6 = 4", "left"), ("17 mod 5 = 2", "right")),
     )
 
     def trials(self, count: int, rng: Random) -> list[Trial]:

@@ -8,9 +8,9 @@ from ..storage.marker import BlockLabel
 # Verdict -> a headline, and how far to trust the gauge.
 WORDS = {
     "good": (
-        "The gauge can be trusted for work like this",
-        "It told easy from hard in blocks that it had not learned from. "
-        "Refresh it when the headset is put on again.",
+        "The gauge tells easy from hard",
+        "It did so on blocks that it had not learned from. Trust it for work like this, and "
+        "expect less on other work. Refresh it each time the headset is put on.",
     ),
     "fair": (
         "The gauge is only a rough guide",
@@ -18,7 +18,7 @@ WORDS = {
     ),
     "unusable": (
         "The gauge cannot tell easy from hard",
-        "On blocks that it had not learned from, it did no better than guessing could. "
+        "On blocks that it had not learned from, it did little or no better than guessing. "
         "Do not rely on it. More blocks, better contact or another task may help.",
     ),
     "unverified": (
@@ -32,13 +32,22 @@ LEAST_EASY_SCORE = 0.7
 
 
 def is_worse(profile: Profile, earlier: Profile | None) -> bool:
-    return earlier is not None and _RANK[profile.verdict] < _RANK[earlier.verdict]
+    """Any profile from the simulator is worse than any from a head."""
+
+    def worth(one: Profile) -> tuple[bool, int]:
+        return not one.simulated, _RANK[one.verdict]
+
+    return earlier is not None and worth(profile) < worth(earlier)
+
+
+def verdict_of(profile: Profile) -> str:
+    return f"{profile.verdict} (simulated)" if profile.simulated else profile.verdict
 
 
 def summary(profile: Profile) -> str:
     accuracy = profile.held_out_accuracy
     tested = "" if accuracy is None else f", {accuracy:.0%} on held-out blocks"
-    return f"{profile.verdict}{tested}, from {profile.created.astimezone():%Y-%m-%d %H:%M}"
+    return f"{verdict_of(profile)}{tested}, from {profile.created.astimezone():%Y-%m-%d %H:%M}"
 
 
 def task_scores(answers: Counter[tuple[BlockLabel, bool]]) -> dict[str, float]:
@@ -61,5 +70,7 @@ def cautions(profile: Profile, scores: dict[str, float]) -> list[str]:
 def stress_sentence(profile: Profile) -> str:
     if profile.stress_accuracy is None:
         return ""
-    state = "on" if profile.has_stress else "off, because the test does not support it"
-    return f"The stress gauge is {state}: {profile.stress_accuracy:.0%} on held-out blocks."
+    state = "on" if profile.has_stress else "off"
+    return (
+        f"The stress gauge is {state}. It scored {profile.stress_accuracy:.0%} on held-out blocks."
+    )

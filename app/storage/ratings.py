@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from .marker import BlockLabel, Marker
+from .tables import number
 
 
 def rating_text(scale: str, value: float, *, of_block: bool) -> str:
@@ -19,18 +20,11 @@ def block_ratings(markers: Iterable[Marker], scale: str) -> dict[Marker, float]:
     """
     rated: dict[Marker, float] = {}
     parts: list[Marker] = []
-    for marker in sorted(markers):
+    for marker in sorted(markers, key=lambda marker: (marker.onset_s, marker.duration_s)):
         prefix, _, value = marker.text.rpartition("/")
         if BlockLabel.parse(marker.text):
             parts = [part for part in parts if part.text == marker.text and part not in rated]
             parts.append(marker)
-        elif prefix == f"rating/{scale}" and _is_number(value):
-            rated.update(dict.fromkeys(parts, float(value)))
+        elif prefix == f"rating/{scale}" and math.isfinite(number(value)):
+            rated.update(dict.fromkeys(parts, number(value)))
     return rated
-
-
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text))
-    except ValueError:
-        return False

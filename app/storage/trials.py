@@ -1,14 +1,13 @@
 """The table of trials and ratings that lies beside a study's recording."""
 
-import csv
-import io
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .tables import read_rows, safe_cell
+from .tables import check_version, csv_text, number, plain_cell, read_rows, safe_cell
 
 VERSION = 1
 
@@ -46,14 +45,9 @@ def trials_path(recording_path: Path) -> Path:
 
 def append_trials(recording_path: Path, rows: Iterable[TrialRow]) -> None:
     """Add rows and close the file again, so that a crash costs none of them."""
-    path = trials_path(recording_path)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    if not path.exists() or not path.stat().st_size:
-        writer.writerow(COLUMNS)
-    writer.writerows([*map(_cell, astuple(row)), VERSION] for row in rows)
-    with path.open("ab") as file:
-        file.write(text.getvalue().encode("utf-8"))
+    lines = [(*map(_cell, astuple(row)), str(VERSION)) for row in rows]
+    with trials_path(recording_path).open("ab") as file:
+        file.write(csv_text(lines if file.tell() else [COLUMNS, *lines]).encode("utf-8"))
 
 
 def _cell(value: str | float | None) -> str:
@@ -64,54 +58,56 @@ def _cell(value: str | float | None) -> str:
     return f"{value:.4f}".rstrip("0").rstrip(".")
 
 
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))
+def _number(cell: str) -> float:
+    if not math.isfinite(value := number(cell)):
+        raise ValueError(cell)
+    return value
 
 
-def _optional(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    return lambda text: parse(text) if text else None
+def _optional_number(cell: str) -> float | None:
+    return _number(cell) if cell else None
 
 
-_FLAGS = {"1": True, "true": True, "0": False, "false": False}
-_flag = _optional(lambda text: _FLAGS[text.lower()])
+def _flag(cell: str) -> bool | None:
+    if cell.lower() in ("true", "false"):  # as a spreadsheet may write them back
+        return cell.lower() == "true"
+    return bool(_number(cell)) if cell else None
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
-    "block": lambda text: int(_number(text)),
+    "block": lambda cell: int(_number(cell)),
     "onset_s": _number,
     "target": _flag,
-    "response_time_s": _optional(_number),
+    "response_time_s": _optional_number,
     "correct": _flag,
-    "rating": _optional(_number),
-    "late_s": _optional(_number),
-    "version": _number,
+    "rating": _optional_number,
+    "late_s": _optional_number,
 }
 
 
 def read_trials(recording_path: Path) -> list[TrialRow]:
     """The rows beside a recording, or none if it has no table."""
     path = trials_path(recording_path)
-    if not path.exists():
+    if not (lines := read_rows(path) if path.exists() else []):
         return []
-    lines = [[cell.strip() for cell in line] for line in read_rows(path)]
-    lines = [line for line in lines if any(line)]
-    headers = [[cell.lower() for cell in line] for line in lines[:20]]
+    headers = [[cell.lower().replace(" ", "_") for cell in line] for line in lines[:20]]
     start = next((i for i, names in enumerate(headers) if "version" in names), None)
     if start is None:
         raise InputError(f"{path.name} has no row of column names. Restore it, or move it away.")
     records = [dict(zip(headers[start], line, strict=False)) for line in lines[start + 1 :]]
     if records and not records[-1].get("version"):
         records.pop()  # cut short by a power cut
-    return [_row(path, number, record) for number, record in enumerate(records, 1)]
+    return [_row(path, place, record) for place, record in enumerate(records, 1)]
 
 
-def _row(path: Path, number: int, record: dict[str, str]) -> TrialRow:
+def _row(path: Path, place: int, record: dict[str, str]) -> TrialRow:
     def parse(column: str) -> Any:
         try:
-            return _PARSERS.get(column, str)(record[column])
-        except (KeyError, ValueError, OverflowError):
+            return _PARSERS.get(column, plain_cell)(record[column])
+        except (KeyError, ValueError):
             raise InputError(
-                f"{path.name}: row {number} has no usable {column}. Mend or delete that row."
+                f"{path.name}: row {place} has no usable {column}. Mend or delete that row."
             ) from None
 
-    if parse("version") > VERSION:
-        raise InputError(f"{path.name} comes from a newer Mindgauge. Update to read it.")
+    check_version(path, record.get("version", ""), VERSION)
     return TrialRow(*map(parse, COLUMNS[:-1]))

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QKeyEvent
-from PyQt6.QtWidgets import QDialog, QProgressBar, QPushButton, QStackedLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QProgressBar, QPushButton, QStackedWidget, QWidget
 
 from ...engine.engine import Engine
 from ...errors import InputError
 from ...protocols.fit import listed
 from ...protocols.guide import Guide, Stage
+from ...protocols.take import displacement_notice
 from ...protocols.verdict import is_worse
 from ..study.screen import ParticipantScreen
 from ..widgets import STRETCH, Card, column, plain_label, row, set_tone
@@ -34,12 +35,14 @@ class CalibrationGuide(QDialog):
         super().__init__(parent)
         self.guide = Guide(engine, folder)
         self.participant_screen = ParticipantScreen()
-        self._wearer_page = WearerPage(wearer or "", self.guide.notices())
+        info = engine.snapshot().info
+        simulated = info is not None and info.simulated
+        self._wearer_page = WearerPage(wearer or "", simulated, displacement_notice(engine))
         self._fit_page, self._result_page = FitPage(), ResultPage()
         self._stage: Stage | None = None
         self._offers: list[Offer] = []
 
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         for page in (self._wearer_page, self._fit_page, self.participant_screen, self._result_page):
             self._pages.addWidget(page)
         card, inside = Card("Calibration"), column(self._pages)
@@ -61,10 +64,14 @@ class CalibrationGuide(QDialog):
         self.resize(880, 620)
         self.setMinimumSize(800, 560)
 
+        self._curtain = QWidget(parent or self)
+        self._curtain.setAutoFillBackground(True)
+        self._curtain.hide()
+        self.destroyed.connect(self._curtain.deleteLater)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.tick)
         self._timer.start(100)
-        self._wearer_page.name.editTextChanged.connect(self.tick)
+        self._wearer_page.changed.connect(self.tick)
         self.tick()
 
     def tick(self) -> None:
@@ -74,6 +81,7 @@ class CalibrationGuide(QDialog):
             self._fit_page.show_fit(guide)
         self._show_offers()
         self._show_steps()
+        self._draw_curtain()
         if guide.stage is not self._stage:
             self._stage = guide.stage
             self._turn_page()
@@ -89,6 +97,7 @@ class CalibrationGuide(QDialog):
         self._timer.stop()
         self.participant_screen.play(None)
         self.guide.close()
+        self._curtain.hide()
         super().done(result)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
@@ -116,6 +125,14 @@ class CalibrationGuide(QDialog):
         elif self._stage is Stage.RESULT:
             self._result_page.show_result(self.guide)
 
+    def _draw_curtain(self) -> None:
+        """Moving traces around the task would draw the wearer's eyes. A disk alarm must show."""
+        if (monitor := self.parentWidget()) is not None:
+            recording = self.guide.engine.recording
+            alarm = recording is not None and bool(recording.failure)
+            self._curtain.setGeometry(monitor.rect())
+            self._curtain.setVisible(self.guide.stage is Stage.BLOCKS and not alarm)
+
     def _show_steps(self) -> None:
         guide = self.guide
         playing = guide.stage is Stage.BLOCKS
@@ -125,18 +142,18 @@ class CalibrationGuide(QDialog):
             label.setEnabled(index <= current)
             label.setVisible(not (guide.refreshing and name == "Rest"))
             set_tone(label, "good" if index < current else "")
-        self._progress.setVisible(playing)
-        self._progress.setValue(round(100 * guide.script.progress))
+        self._progress.setVisible(playing and guide.script.progress is not None)
+        self._progress.setValue(round(100 * (guide.script.progress or 0)))
 
     def _show_offers(self) -> None:
-        """The first offer is the one that Enter takes."""
+        """Enter takes the first offer, but never drops a sensor or pauses."""
         guide = self.guide
         self._offers = self._current_offers()
         for index, button in enumerate(self._buttons):
             button.setVisible(index < len(self._offers))
             if index < len(self._offers):
                 button.setText(self._offers[index][0])
-        self._buttons[0].setDefault(guide.stage is not Stage.BLOCKS)
+        self._buttons[0].setDefault(guide.stage in (Stage.WEARER, Stage.RESULT))
         leave = {Stage.WEARER: "Cancel", Stage.RESULT: "Close without saving"}
         self._leave.setText(f"{leave.get(guide.stage, 'Stop')} (Esc)")
 
@@ -144,14 +161,13 @@ class CalibrationGuide(QDialog):
         guide = self.guide
         if guide.stage is Stage.WEARER:
             offers: list[Offer] = [("&Calibrate, 4 minutes", partial(self._begin, False))]
-            earlier = self._wearer_page.earlier
-            if earlier is not None and earlier.verdict != "unusable":
+            if self._wearer_page.can_refresh:
                 offers.insert(0, ("&Refresh, 1 minute", partial(self._begin, True)))
             return offers
         if guide.stage is Stage.FIT and guide.advice.can_go_on:
             without = guide.advice.without
             return [
-                (f"Go on without {listed(without)}" if without else "Go on as it is", guide.go_on)
+                (f"&Go on without {listed(without)}" if without else "&Go on as it is", guide.go_on)
             ]
         if guide.player is not None:
             return [("Resume (P)" if guide.player.paused else "Pause (P)", self._toggle_pause)]
@@ -169,7 +185,7 @@ class CalibrationGuide(QDialog):
         if profile.verdict != "good":
             offers.append(more)
         if not guide.refreshing and not profile.has_stress:
-            offers.append(("Add &stress blocks, 4 minutes", guide.add_stress_blocks))
+            offers.append(("Add &stress blocks, 3 minutes", guide.add_stress_blocks))
         return offers
 
     def _take_offer(self, index: int) -> None:

@@ -7,6 +7,7 @@ from ....dsp.alpha import USUAL_ALPHA_HZ
 from ....models.profile import Profile
 from ...protocols import verdict
 from ...protocols.guide import Guide
+from .. import theme
 from ..scalp_map import ScalpMap
 from ..widgets import STRETCH, column, plain_label, row, set_tone
 
@@ -32,11 +33,11 @@ class ResultPage(QScrollArea):
             self._fill(_message("There is no result", guide.problem + kept))
             return
         headline, trust = verdict.WORDS[profile.verdict]
-        badge = _toned(profile.verdict.upper(), _TONES[profile.verdict], "heading")
+        badge = _toned(verdict.verdict_of(profile).upper(), _TONES[profile.verdict], "heading")
         scores = verdict.task_scores(guide.log.answers)
         cautions = [*filter(None, [guide.problem]), *verdict.cautions(profile, scores)]
         if guide.earlier is not None and verdict.is_worse(profile, guide.earlier):
-            cautions.append(f"The saved profile tested better: {verdict.summary(guide.earlier)}.")
+            cautions.append(f"The saved profile is better: {verdict.summary(guide.earlier)}.")
         notes = filter(None, (verdict.stress_sentence(profile), *profile.notes))
         words = column(
             _figures(profile, scores),
@@ -78,26 +79,35 @@ def _toned(text: str, tone: str, role: str = "") -> QLabel:
 
 def _figures(profile: Profile, scores: dict[str, float]) -> QLayout:
     accuracy, alpha_hz = profile.held_out_accuracy, profile.alpha_hz
-    figures = [
-        ("HELD-OUT ACCURACY", "–" if accuracy is None else f"{accuracy:.0%}", "guessing gives 50%"),
-        ("ALPHA PEAK", "None", f"{USUAL_ALPHA_HZ:g} Hz is used")
-        if alpha_hz is None
-        else ("ALPHA PEAK", f"{alpha_hz:.1f} Hz", "with eyes closed"),
-    ]
-    if scores:
-        shares = " · ".join(f"{share:.0%}" for share in scores.values())
-        sides = " · ".join("easy" if level == "low" else "hard" for level in scores)
-        figures.insert(1, ("TASK SCORE", shares, sides))
+    figure = plain_label("–" if accuracy is None else f"{accuracy:.0%}")
+    figure.setFont(theme.font(52, bold=True))
+    set_tone(figure, _TONES[profile.verdict])
+    meaning = plain_label("on held-out blocks,\nwhere guessing gives 50%", "muted")
     tiles = [
-        column(*map(plain_label, figure, ("heading", "title", "small")), spacing=2)
-        for figure in figures
+        (f"{'EASY' if level == 'low' else 'HARD'} TASK", f"{share:.0%}", "answered right")
+        for level, share in scores.items()
     ]
-    return row(*tiles, STRETCH, spacing=30)
+    if alpha_hz is None:
+        tiles.append(("ALPHA PEAK", "None", f"{USUAL_ALPHA_HZ:g} Hz is used"))
+    else:
+        tiles.append(("ALPHA PEAK", f"{alpha_hz:.1f} Hz", "with eyes closed"))
+    roles = ("heading", "title", "small")
+    return column(
+        column(
+            plain_label("ACCURACY", "heading"), row(figure, meaning, STRETCH, spacing=16), spacing=0
+        ),
+        row(
+            *(column(*map(plain_label, tile, roles), spacing=2) for tile in tiles),
+            STRETCH,
+            spacing=44,
+        ),
+        spacing=16,
+    )
 
 
 def _scalp(profile: Profile) -> QLayout:
     scalp = ScalpMap()
-    scalp.setFixedSize(240, 260)
+    scalp.setFixedSize(250, 270)
     scalp.show_values(profile.sensor_importance, "")
     heading = plain_label("WHAT THE GAUGE USES", "heading")
     caption = plain_label("Brighter sensors count more.", "small")

@@ -1,5 +1,6 @@
 """The guide's first page: who wears the headset, and which task they will do."""
 
+from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QButtonGroup, QComboBox, QGridLayout, QRadioButton, QWidget
 
 from ....models.profile import Profile
@@ -9,11 +10,16 @@ from ...protocols.verdict import summary
 from ...storage.profiles import LONGEST_NAME, list_wearers
 from ..widgets import STRETCH, column, plain_label, row, set_tone
 
+_SIMULATED = "This is the simulator. Its wearer follows the blocks, whatever you press."
+
 
 class WearerPage(QWidget):
-    def __init__(self, wearer: str, notes: list[str]) -> None:
+    changed = pyqtSignal()
+
+    def __init__(self, wearer: str, simulated: bool, notice: str) -> None:
         super().__init__()
-        self.earlier: Profile | None = None
+        self._simulated = simulated
+        self._earlier: Profile | None = None
         self.name = QComboBox()
         self.name.setEditable(True)
         self.name.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -39,14 +45,16 @@ class WearerPage(QWidget):
             grid.addWidget(choice, index, 0)
             grid.addWidget(plain_label(contrast.description, "muted", wrap=True), index, 1)
 
-        caution = plain_label("\n".join(notes), wrap=True)
+        caution = plain_label(
+            "\n".join(filter(None, (_SIMULATED if simulated else "", notice))), wrap=True
+        )
         set_tone(caution, "warning")
         layout = column(
             column(
                 plain_label("Who is wearing the headset?", "title"),
                 plain_label(
-                    "After a short rest with eyes closed, the wearer does easy and hard work by "
-                    "turns. The gauge learns the difference, and is then tested.",
+                    "The wearer rests, then does easy and hard work by turns. "
+                    "The gauge learns the difference and is tested.",
                     "muted",
                     wrap=True,
                 ),
@@ -62,18 +70,28 @@ class WearerPage(QWidget):
         self.setFocusProxy(self.name)
         self.name.setEditText(wearer)
         self.name.editTextChanged.connect(self._look_up)
+        self.name.editTextChanged.connect(self.changed)
+        self._choices.idClicked.connect(self.changed)
         self._look_up(wearer)
 
     @property
     def contrast(self) -> Contrast:
         return CONTRASTS[self._choices.checkedId()]
 
+    @property
+    def can_refresh(self) -> bool:
+        """A refresh needs a usable profile from the same kind of source, and repeats its task."""
+        earlier = self._earlier
+        if earlier is None or earlier.verdict == "unusable" or earlier.simulated != self._simulated:
+            return False
+        return self.contrast is contrast_of(earlier.tasks)
+
     def refuse(self, why: str) -> None:
         self._status.setText(why)
         set_tone(self._status, "danger")
 
     def _look_up(self, name: str) -> None:
-        self.earlier = earlier = saved_profile(name)
+        self._earlier = earlier = saved_profile(name)
         set_tone(self._status, "")
         if earlier is None:
             self._status.setText("A new wearer. The name is written into their recordings.")

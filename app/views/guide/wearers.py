@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
 
 from ...errors import InputError
 from ...protocols.guide import saved_profile
+from ...protocols.verdict import verdict_of
 from ...storage import profiles
 from ...storage.names import safe_name
 from ..widgets import STRETCH, ask, column, plain_label, row, set_tone
@@ -139,7 +140,7 @@ def _cells(name: str) -> tuple[str, ...]:
     return (
         name,
         f"{profile.created.astimezone():%Y-%m-%d %H:%M}",
-        profile.verdict,
+        verdict_of(profile),
         "" if accuracy is None else f"{accuracy:.0%}",
         "on" if profile.has_stress else "off",
     )

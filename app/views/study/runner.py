@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt6 import sip
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeyEvent, QScreen, QWindow
 from PyQt6.QtWidgets import QFrame, QProgressBar, QPushButton, QWidget
@@ -32,11 +33,13 @@ class StudyRunner(QFrame):
         self.session: StudySession | None = None
         self._engine, self._study_path, self._folder = engine, study_path, folder
         self._monitor: QWindow | None = None
-        self._stepped_out = False
         self.participant_screen = ParticipantScreen(WHITE_ON_BLACK)
         self.participant_screen.setWindowTitle("Mindgauge study")
         self.participant_screen.installEventFilter(self)
         self.participant_screen.scene_changed.connect(self._place_window)
+        # It has no parent, so that minimising the monitor leaves it up. Qt must own it all the
+        # same, or Python's garbage collector could destroy it on one of the engine's threads.
+        sip.transferto(self.participant_screen, None)
         self.destroyed.connect(self.participant_screen.deleteLater)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.tick)
@@ -49,7 +52,7 @@ class StudyRunner(QFrame):
         self._progress.setAccessibleName("Progress of the study")
         self.done_button = QPushButton("Task is &done")
         self.done_button.clicked.connect(self._end_outside_task)
-        self.pause_button = QPushButton("&Pause")
+        self.pause_button = QPushButton("Pa&use")
         self.pause_button.clicked.connect(self._toggle_pause)
         stop_button = QPushButton("St&op")
         stop_button.clicked.connect(self._confirm_stop)
@@ -103,10 +106,11 @@ class StudyRunner(QFrame):
             self.participant_screen.close()
             self.finished.emit()
             return
+        self.participant_screen.tick()
         paused = session.player.paused
         self._activity.setText(session.activity)
         self._progress.setValue(round(1000 * session.progress))
-        self.pause_button.setText("&Resume" if paused else "&Pause")
+        self.pause_button.setText("Res&ume" if paused else "Pa&use")
         self.done_button.setVisible(session.player.takes(TASK_DONE))
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
@@ -117,7 +121,7 @@ class StudyRunner(QFrame):
             escaped = key == "esc" and event.type() is QEvent.Type.KeyPress
             if escaped or event.type() is QEvent.Type.Close:
                 event.ignore()
-                self._step_out()
+                self._pause()
                 return True
         elif isinstance(event, QKeyEvent) and event.type() in _KEY_EVENTS:
             return self._pass_to_participant(event, key)
@@ -138,43 +142,35 @@ class StudyRunner(QFrame):
         return next((s for s in QGuiApplication.screens() if s is not self.screen()), None)
 
     def _place_window(self) -> None:
-        window = self.participant_screen
-        scene = window.scene
-        window.setCursor(
-            Qt.CursorShape.BlankCursor if scene.stimulus else Qt.CursorShape.ArrowCursor
-        )
-        if self._stepped_out or scene.away:
+        assert self.session is not None
+        window, other = self.participant_screen, self._other_screen()
+        shapes = Qt.CursorShape
+        window.setCursor(shapes.BlankCursor if window.scene.stimulus else shapes.ArrowCursor)
+        if window.scene.away or (self.session.player.paused and other is None):
             window.hide()
         elif not window.isVisible():
-            if screen := self._other_screen() or self.screen():
+            if screen := other or self.screen():
                 window.setScreen(screen)
                 window.setGeometry(screen.geometry())
             window.showFullScreen()
             window.activateWindow()
 
-    def _step_out(self) -> None:
-        assert self.session is not None
-        self._stepped_out = self._other_screen() is None
-        self.session.player.pause()
-        self.participant_screen.tick()
-        self._place_window()
-        if window := self.window():
-            window.activateWindow()
-        self.pause_button.setFocus()
-        self.tick()
-
     def _toggle_pause(self) -> None:
         assert self.session is not None
-        player = self.session.player
-        if player.paused:
-            self._stepped_out = False
-            self._place_window()
+        if self.session.player.paused:
+            self.session.player.resume()
+            self.pause_button.clearFocus()  # or the participant's space bar would press it
+            self.tick()
             self.participant_screen.activateWindow()
-            player.resume()
         else:
-            player.pause()
-        self.participant_screen.tick()
+            self._pause()
+
+    def _pause(self) -> None:
+        assert self.session is not None
+        self.session.player.pause()
         self.tick()
+        self.activateWindow()
+        self.pause_button.setFocus()
 
     def _end_outside_task(self) -> None:
         self.participant_screen.press(TASK_DONE)

@@ -32,8 +32,10 @@ def theme_palette() -> Palette:
     return Palette(colours.panel, colours.text, colours.muted, colours.line, colours.accent)
 
 
-def countdown_track(area: QRectF) -> QRectF:
-    return QRectF(area.center().x() - 140, area.bottom() - 26, 280, 4)
+def countdown_track(area: QRectF, scene: Scene) -> QRectF:
+    """Like the score, it stays close to a stimulus, so that the eyes need not move."""
+    top = area.center().y() + 70 if scene.stimulus else area.bottom() - 26
+    return QRectF(area.center().x() - 140, top, 280, 4)
 
 
 class ScenePainter:
@@ -52,13 +54,13 @@ class ScenePainter:
             font = QFont("Arial")
             font.setPixelSize(STIMULUS_PX)
             self._write(area, scene.stimulus, font, palette.text)
-        # Beside a stimulus, the score stays within sight of it, so that the eyes need not move.
-        top = area.center().y() - 130 if scene.stimulus else area.top() + 24
-        self._write(self._band(top, 28), scene.heading, theme.font(16), palette.muted)
+        self._write(self._band(area.top() + 24, 28), scene.heading, theme.font(16), palette.muted)
+        score_band = self._band(area.center().y() - 100, 30)
+        self._write(score_band, scene.score, theme.font(19), palette.muted)
         self._draw_body(scene)
         self._draw_keys(scene.keys, area.bottom() - 84)
         if scene.countdown:
-            track = countdown_track(area)
+            track = countdown_track(area, scene)
             self._box(track, fill=palette.line)
             track.setWidth(track.width() * share_left)
             self._box(track, fill=palette.accent)

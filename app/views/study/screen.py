@@ -52,7 +52,7 @@ class ParticipantScreen(QWidget):
         if player.needs_paint:
             self._present(player)
         elif self._scene.countdown:
-            self.update(countdown_track(QRectF(self.rect())).toAlignedRect())
+            self.update(countdown_track(QRectF(self.rect()), self._scene).toAlignedRect())
         remaining_s = None if player.paused else player.remaining_s
         if remaining_s is not None:
             self._timer.start(math.ceil(1000 * min(max(remaining_s, 0), _FRAME_S)))
@@ -63,7 +63,7 @@ class ParticipantScreen(QWidget):
         player.painted()
         if scene.chime:
             sound.chime()
-        words = (scene.heading, scene.title, scene.text, scene.stimulus)
+        words = (scene.heading, scene.title, scene.text, scene.score, scene.stimulus)
         self.setAccessibleDescription(" ".join(filter(None, words)))
         self.scene_changed.emit()
 

@@ -1,0 +1,248 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mindgauge.app.cli.main import main
+from mindgauge.app.offline.calibration import calibrate
+from mindgauge.app.protocols.guide import Stage
+from mindgauge.app.protocols.verdict import is_worse
+from mindgauge.app.storage.atomic import write_atomically
+from mindgauge.app.storage.profile_format import encode
+from mindgauge.app.storage.profiles import (
+    list_wearers,
+    load_profile,
+    profile_destination,
+    save_profile,
+)
+from mindgauge.app.storage.reading import open_recording
+from mindgauge.device.wearer import SimulatedWearer
+from support.guide_user import GuideUser
+from support.labelled import record
+from support.participant import Bench
+
+FITTING_S = 2
+
+
+@pytest.fixture
+def user(bench, tmp_path, qtbot):
+    user = GuideUser(bench, tmp_path, qtbot)
+    user.type("Ada")
+    yield user
+    user.dialog.close()
+
+
+def timed_to_result(user):
+    user.go_until(lambda: user.guide.stage is Stage.BLOCKS)
+    start_s = user.bench.clock()
+    user.go_to_result()
+    return user.bench.clock() - start_s + FITTING_S
+
+
+def gauge_at(bench, workload):
+    bench.wearer.workload = workload
+    bench.advance(15)
+    readings = []
+    for _ in range(10):
+        bench.advance(2)
+        bench.settle()
+        readings.append(bench.engine.snapshot().estimate.workload)
+    return np.mean(readings)
+
+
+def in_block(user, level):
+    return lambda: user.guide.log.is_open and user.guide.log.label.level == level
+
+
+def test_a_new_wearer_gets_a_gauge_that_follows_their_load(user, bench, chimes, capsys):
+    user.press("enter")
+    assert timed_to_result(user) <= 240
+    assert len(chimes) == 1
+    assert [text.split("/")[2] for text in bench.texts("block/")] == [
+        "eyes-closed", "low", "high", "high", "low", "high", "low", "low", "high",
+    ]  # fmt: skip
+    assert "tells easy from hard" in user.words and user.words.count("100% answered right") == 2
+    assert list_wearers() == []
+
+    user.press("enter")
+    assert user.saved == ["Ada"] and not user.dialog.isVisible()
+    profile = load_profile("Ada")
+    assert profile.alpha_hz == pytest.approx(11, abs=0.6)
+    bench.engine.set_profile(profile)
+    assert gauge_at(bench, 0.1) < 35 and gauge_at(bench, 0.9) > 65
+
+    (recording,) = user.guide.recordings
+    assert main(["calibrate", str(recording), "--profile", "Again", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["verdict"] == "good"
+    again = replace(load_profile("Again"), wearer="Ada", created=profile.created)
+    assert encode(again) == encode(profile)
+
+
+def test_a_returning_wearer_refreshes_in_a_minute(user, bench, tmp_path, qtbot):
+    user.press("tab", "down", "enter")
+    assert timed_to_result(user) <= 240
+    user.press("enter")
+    before = load_profile("Ada")
+
+    again = GuideUser(bench, tmp_path, qtbot, "ada")
+    assert again.default_button.startswith("Refresh")
+    again.press("enter")
+    assert timed_to_result(again) <= 60
+    assert bench.texts("block/")[-1] == "block/1-digit-addition/low"
+    again.press("enter")
+    assert again.saved == ["Ada"] and load_profile("Ada").created > before.created
+    bench.engine.set_profile(load_profile("Ada"))
+    assert gauge_at(bench, 0.1) < 50 < gauge_at(bench, 0.9)
+
+
+def test_a_wearer_without_an_effect_is_told_so_and_keeps_a_better_profile(user, tmp_path, qtbot):
+    user.press("tab", "down", "down", "down", "enter")
+    user.go_to_result()
+    user.press("enter")
+    before = profile_destination("Ada").read_bytes()
+
+    with Bench(SimulatedWearer(alpha_hz=None, effect=0)) as bench:
+        other = GuideUser(bench, tmp_path, qtbot, "Ada")
+        other.click("Calibrate")
+        other.go_until(lambda: "Open your eyes" in other.words)
+        assert "No alpha peak stands out, so 10 Hz is used" in other.words
+        other.go_to_result()
+        assert "cannot tell easy from hard" in other.words
+        assert "The saved profile is better" in other.words
+        assert other.default_button == "More blocks"
+
+        other.press("enter")
+        other.go_to_result()
+        assert len(bench.texts("block/")) == 13 and len(other.guide.recordings) == 2
+        other.press("esc")
+    assert other.saved == [] and profile_destination("Ada").read_bytes() == before
+
+
+def test_the_simulator_neither_refreshes_nor_outranks_a_real_profile(bench, tmp_path, qtbot):
+    simulated = calibrate([record(tmp_path / "a.edf", "LHHLHLLH")], "Ada")
+    real = replace(simulated, simulated=False, verdict="fair")
+    save_profile(real, "Ada")
+    assert GuideUser(bench, tmp_path, qtbot, "Ada").default_button.startswith("Calibrate")
+    assert simulated.verdict == "good"
+    assert is_worse(simulated, real) and not is_worse(real, simulated)
+
+
+def test_the_stress_blocks_ask_first_and_turn_on_the_stress_gauge(user, bench):
+    user.press("enter")
+    user.go_to_result()
+    first = user.guide.profile
+    for answer in ("n", "esc", "y"):
+        assert user.guide.profile is first and not bench.texts("begin/modulus")
+        user.click("stress blocks")
+        user.go_until(lambda: "Do you agree" in user.screen.scene.text and user.guide.player)
+        user.press(answer)
+        user.go_to_result()
+    assert "The stress gauge is on" in user.words
+    user.press("enter")
+    assert load_profile("Ada").has_stress
+
+
+def test_the_fit_asks_for_the_references_first_and_can_do_without_a_sensor(user, bench):
+    bench.wearer.worn = False
+    user.wait(3)
+    user.press("enter")
+    user.wait(6)
+    assert "references" in user.words
+    user.press("enter")
+    assert user.guide.stage is Stage.FIT
+
+    bench.wearer.worn, bench.wearer.sensors_off = True, {"O2"}
+    user.wait(12)
+    assert "Wet and move O2" in user.words
+    user.click("Go on without O2")
+    user.go_until(in_block(user, "high"))
+    assert bench.texts("ignore") == ["ignore-sensors/O2"]
+    assert len(bench.texts("block/")) == 2 and not bench.texts("spoiled")
+
+
+@pytest.mark.parametrize(
+    ("fault", "healed", "words"),
+    [
+        ({"sensors_off": {"F7"}}, {"sensors_off": set()}, "Contact was lost at F7"),
+        ({"packet_loss": 0.3}, {"packet_loss": 0.0}, "Packets were lost"),
+    ],
+)
+def test_a_spoiled_block_gets_no_marker_and_is_offered_again(user, bench, fault, healed, words):
+    user.press("enter")
+    user.go_until(in_block(user, "low"))
+    vars(bench.wearer).update(fault)
+    user.go_until(lambda: "spoiled" in user.words)
+    assert words in user.words
+    vars(bench.wearer).update(healed)
+    user.wait(5)
+    user.press("enter")
+    user.go_until(in_block(user, "high"))
+    assert bench.texts("spoiled/") == ["spoiled/0-back-low"]
+    assert bench.texts("begin/0-back") == ["begin/0-back-low"] * 2
+    assert bench.texts("block/0-back") == ["block/0-back/low"]
+
+
+def test_a_pause_holds_instructions_but_spoils_a_block(user, bench):
+    user.press("enter")
+    user.go_until(lambda: user.guide.player)
+    user.press("p")
+    bench.advance(30)
+    user.screen.tick()
+    assert "Close your eyes" in user.words and not bench.texts("begin")
+    user.press("p")
+    user.go_until(in_block(user, "eyes-closed"))
+    user.press("p", "p")
+    user.go_until(lambda: "It was interrupted" in user.words)
+    assert not bench.texts("block/")
+
+
+def test_my_own_task_takes_the_stretches_that_the_operator_marks(user, bench):
+    user.press("tab", "down", "down", "down", "down", "enter")
+    user.go_until(lambda: "Mark the wearer" in user.words)
+    user.press("h")
+    user.wait(3)
+    user.press("space", "enter")
+    assert "under 10 seconds" in user.words
+    for key in "ehehe":
+        user.press(key)
+        user.wait(22)
+    user.press("space", "enter")
+    assert "3 easy and 2 hard" in user.words
+    user.press("h")
+    user.wait(22)
+    user.press("space", "enter")
+    user.go_to_result()
+    assert bench.texts("block/own") == ["block/own-task/low", "block/own-task/high"] * 3
+    assert user.guide.profile.held_out_accuracy > 0.8
+
+
+@pytest.mark.parametrize("moment", [None, "fit", "eyes-closed", "low"])
+def test_escape_stops_at_any_point_and_keeps_the_earlier_profile(user, bench, tmp_path, moment):
+    earlier = profile_destination("Ada")
+    write_atomically(earlier, before := b"whatever was saved")
+    if moment:
+        user.click("Calibrate")
+    if moment in ("eyes-closed", "low"):
+        user.go_until(in_block(user, moment))
+        user.wait(2)
+    user.press("esc")
+    assert not user.dialog.isVisible() and bench.engine.recording is None
+    assert earlier.read_bytes() == before and user.saved == []
+    assert not bench.wearer.eyes_closed
+    for path in tmp_path.glob("*.edf"):
+        assert any(m.text.startswith("stopped/") for m in open_recording(path).markers)
+
+
+def test_a_name_that_cannot_be_one_is_refused_on_the_spot(user):
+    user.type("/x")
+    user.press("enter")
+    assert user.guide.stage is Stage.WEARER and "cannot be a name" in user.words
+
+
+def test_a_recording_stopped_from_outside_ends_the_blocks_with_the_reason(user, bench):
+    user.press("enter")
+    user.go_until(in_block(user, "eyes-closed"))
+    bench.engine.stop_recording()
+    user.go_to_result()
+    assert "The recording was stopped" in user.words and user.default_button == "Try again"

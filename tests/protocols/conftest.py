@@ -1,0 +1,31 @@
+from types import SimpleNamespace
+
+import pytest
+
+from mindgauge.app.engine.notices import Notices
+from mindgauge.app.engine.snapshot import RecordingStatus, Snapshot
+from mindgauge.app.protocols.logbook import Logbook
+from mindgauge.app.storage.marker import Marker
+from support.clock import ManualClock
+
+
+@pytest.fixture
+def log(tmp_path):
+    """A logbook whose engine has no threads, and whose stream time is the clock's."""
+    clock, markers = ManualClock(0.0), []
+
+    def mark(text, at=None, duration_s=0.0):
+        markers.append(Marker(clock() if at is None else at, text, duration_s))
+
+    engine = SimpleNamespace(
+        clock=clock,
+        mark=mark,
+        markers=markers,
+        source=None,
+        notices=Notices(),
+        recording=RecordingStatus(tmp_path / "study.edf", start_s=0.0),
+        time_of=lambda at: at,
+        snapshot=Snapshot,
+        recent=lambda seconds: None,
+    )
+    return Logbook(engine)
