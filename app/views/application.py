@@ -10,7 +10,6 @@ from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from ...resources import FOLDER
-from ..engine.sources import open_source
 from .feed import Feed
 from .frame.main_window import MainWindow
 from .request import OpenRequest
@@ -20,12 +19,13 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 def run_window(request: OpenRequest) -> int:
     """A source, profile or file name that cannot be used raises before the window shows."""
-    opened = open_source(request.source, request.options, speed=request.speed, hold_at_end=True)
+    feed = Feed.open(request.source, request.options, request.speed, request.seconds)
     application = QApplication.instance() or QApplication(["Mindgauge"])
     QApplication.setDesktopFileName("mindgauge")
     QApplication.setWindowIcon(QIcon(str(FOLDER / "mindgauge.svg")))
-    window = MainWindow(Feed(*opened, request.seconds), request)
+    window = MainWindow(feed, request)
     application.aboutToQuit.connect(window.shut_down)  # on logging out, exec may never return
+    window.closed.connect(QApplication.exit)
     with _hooks(window):
         try:
             window.start()

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from ...models.profile import Profile
 from ..engine.engine import Engine
 from ..engine.signal_buffer import KEPT_S, SignalBuffer
 from ..engine.snapshot import RecentSignal, Snapshot
+from ..engine.sources import open_source
 from ..engine.timeline import Timeline
 from ..storage.edits import save_marker_edits
 from ..storage.marker import Marker
-from ..storage.recording import Recording
+from ..storage.recording import ReadOptions, Recording
 
 
 class Feed:
@@ -25,6 +26,7 @@ class Feed:
     ) -> None:
         self.engine = Engine(source, seconds=seconds)
         self.file = file
+        self.options = ReadOptions()
         self.is_headset = isinstance(source, HeadsetSource)
         self.seconds = seconds
         """The window closes after this much signal."""
@@ -36,6 +38,18 @@ class Feed:
         self._still: SignalBuffer | None = None
         self._at_still: dict[str, Any] = {}
         self._survey: Engine | None = None
+
+    @classmethod
+    def open(
+        cls,
+        text: str,
+        options: ReadOptions,
+        speed: float | None = 1.0,
+        seconds: float | None = None,
+    ) -> Self:
+        feed = cls(*open_source(text, options, speed=speed, hold_at_end=True), seconds)
+        feed.options = options
+        return feed
 
     def update(self) -> None:
         self.snapshot = self.engine.snapshot()

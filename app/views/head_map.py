@@ -24,6 +24,7 @@ GOOD = Look("good", "good")
 WEAK = Look("weak", "warning", "!")
 NONE = Look("no contact", "danger", "×")
 UNKNOWN = Look("no reading", "muted")
+_FIRST = Look("start here", "accent")
 LOOKS = {NO_READING: UNKNOWN, 0: NONE, 1: WEAK, 2: WEAK, 3: GOOD, 4: GOOD}
 _REFERENCES = ((-0.36, -0.36), (0.36, -0.36))
 
@@ -57,9 +58,10 @@ class HeadMap(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             head.draw(painter)
             painter.setFont(theme.font(head.unit * 0.135, bold=True))
+            # No sensor can have contact until both references do.
+            dry = NONE in self.looks.values() and not {GOOD, WEAK} & set(self.looks.values())
             for place in _REFERENCES:
-                painter.setPen(theme.colour("muted"))
-                painter.drawText(_tag(head, place), Qt.AlignmentFlag.AlignCenter, "ref")
+                _draw_sensor(painter, _tag(head, place), "ref", _FIRST if dry else UNKNOWN)
             for name, look in self.looks.items():
                 _draw_sensor(painter, _tag(head, POSITIONS[name]), name, look)
             for name, look in self.looks.items():
@@ -76,9 +78,9 @@ def _tag(head: Head, place: tuple[float, float]) -> QRectF:
 def _draw_sensor(painter: QPainter, tag: QRectF, name: str, look: Look) -> None:
     tint = theme.colour(look.colour)
     painter.setPen(QPen(theme.colour("line") if look is UNKNOWN else tint, 1.4))
-    painter.setBrush(tint if look is GOOD else theme.colour("panel"))
+    painter.setBrush(tint if look in (GOOD, _FIRST) else theme.colour("panel"))
     painter.drawRoundedRect(tag, tag.height() / 2, tag.height() / 2)
-    painter.setPen(theme.colour("on_colour") if look is GOOD else tint)
+    painter.setPen(theme.colour("on_colour") if look in (GOOD, _FIRST) else tint)
     painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, name)
 
 

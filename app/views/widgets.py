@@ -115,8 +115,7 @@ def action_button(action: QAction, role: str = "") -> QToolButton:
 
 def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     """The answer that the user picked, or None for Cancel. The first is the default."""
-    box = QMessageBox(QMessageBox.Icon.NoIcon, "Mindgauge", question, parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
+    box = _message_box(parent, question)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     box.addButton(QMessageBox.StandardButton.Cancel)
     box.setDefaultButton(buttons[0])
@@ -124,3 +123,15 @@ def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     clicked = box.clickedButton()
     box.deleteLater()
     return next((a for a, b in zip(answers, buttons, strict=True) if b is clicked), None)
+
+
+def inform(parent: QWidget, text: str) -> None:
+    box = _message_box(parent, text)
+    box.exec()
+    box.deleteLater()
+
+
+def _message_box(parent: QWidget, text: str) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Mindgauge", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box

@@ -6,7 +6,6 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from ....device.source import DeviceError
-from ...engine.sources import open_source
 from ...errors import InputError
 from ...storage.reading import ReadOptions
 from ..context import Context
@@ -16,6 +15,12 @@ from ..widgets import ask
 from .recording import RecordingControl
 
 _KINDS = "Recordings (*.edf *.csv *.tsv *.txt *.bin);;All files (*)"
+
+
+def pick_recording(context: Context) -> Path | None:
+    folder = context.settings.opened_folder or str(context.folder)
+    name, _ = QFileDialog.getOpenFileName(context.window, "Open a recording", folder, _KINDS)
+    return Path(name) if name else None
 
 
 class Sources:
@@ -45,11 +50,8 @@ class Sources:
             self._open("headset", ReadOptions())
 
     def _pick_file(self) -> None:
-        context = self._context
-        folder = context.settings.opened_folder or str(context.folder)
-        name, _ = QFileDialog.getOpenFileName(context.window, "Open a recording", folder, _KINDS)
-        if name:
-            self.open_file(Path(name))
+        if path := pick_recording(self._context):
+            self.open_file(path)
 
     def _open(self, source: str, options: ReadOptions) -> None:
         context = self._context
@@ -64,7 +66,7 @@ class Sources:
         """The present source runs on until the new one has opened."""
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            return Feed(*open_source(source, options, hold_at_end=True), seconds)
+            return Feed.open(source, options, seconds=seconds)
         except (InputError, DeviceError) as error:
             message = str(error)
         finally:

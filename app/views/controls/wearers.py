@@ -8,9 +8,8 @@ from ...errors import InputError
 from ...storage.profiles import list_wearers, load_profile
 from ..choices import Menu, MenuButton
 from ..context import Context
+from ..panels.reading import BUILT_IN
 from ..widgets import menu_text
-
-BUILT_IN = "stew"
 
 
 class Wearers:

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QByteArray, Qt, QTimer
+from PyQt6.QtCore import QByteArray, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
@@ -23,7 +23,7 @@ from ..controls.wearers import Wearers
 from ..feed import Feed
 from ..guard import Guard
 from ..request import OpenRequest
-from ..widgets import column
+from ..widgets import column, inform
 from .banners import AlertBanner, NoticeBanner
 from .frames import Frames
 from .gauge_windows import GaugeWindows
@@ -38,6 +38,8 @@ _FRAME_PX = 40
 
 
 class MainWindow(QMainWindow):
+    closed = pyqtSignal()
+
     def __init__(self, feed: Feed, request: OpenRequest) -> None:
         file = SettingsFile()
         settings, complaint = file.load()
@@ -60,12 +62,12 @@ class MainWindow(QMainWindow):
         self.marking = Marking(context, self.monitor.analysis.marker_list)
         self.playback = PlaybackBar(context, self.monitor.analysis.marker_list)
         self.simulator = SimulatorBar(context)
-        self.outputs = Outputs(context, self.recording)
+        self.outputs = Outputs(context, self.recording, self.wearers)
         self.alerts = AlertBanner(context)
         self.waiting = WaitingScreen(context, self.sources.pick_dongle)
         self.gauge_windows = GaugeWindows(context)
         self.top_bar = TopBar(context, self.wearers.button, self.protocols.button)
-        self.status_bar = StatusBar(context, self.recording)
+        self.status_bar = StatusBar(context, self.recording, self.outputs.progress)
         self._setup = EngineSetup(context, request.connections)
         self._lay_out()
         self.frames = self._schedule()
@@ -127,7 +129,7 @@ class MainWindow(QMainWindow):
             self.protocols,
         ):
             frames.add(control.refresh, slot=1)
-        for bar in (self.alerts, self.notices, self.top_bar, self.status_bar, self.outputs):
+        for bar in (self.alerts, self.notices, self.top_bar, self.status_bar):
             frames.add(bar.refresh, slot=2)
         frames.add(self._close_when_done, slot=7)
         return frames
@@ -189,8 +191,9 @@ class MainWindow(QMainWindow):
         status = self.context.feed.engine.recording
         self.shut_down()
         if status is not None and status.failure:
-            self.recording.explain(self.last_words)
+            inform(self, "\n".join(notice.text for notice in self.last_words))
         super().closeEvent(event)
+        self.closed.emit()
 
     def shut_down(self) -> None:
         """End the recording and every thread. It does no harm to call this again."""
@@ -210,6 +213,7 @@ class MainWindow(QMainWindow):
         if self.isVisible():
             geometry = self.saveGeometry().toHex().data().decode()
             context.change(geometry=geometry, splitters=self.monitor.splitter_states())
+        self.hide()
         self.outputs.wait()
 
 

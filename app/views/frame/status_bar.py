@@ -1,6 +1,6 @@
 """The bottom line: what just happened, and where the recording goes."""
 
-from PyQt6.QtWidgets import QStatusBar
+from PyQt6.QtWidgets import QStatusBar, QWidget
 
 from ..commands import key_text
 from ..context import Context
@@ -11,7 +11,7 @@ _MESSAGE_MS = 6000
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, context: Context, recording: RecordingControl) -> None:
+    def __init__(self, context: Context, recording: RecordingControl, progress: QWidget) -> None:
         super().__init__()
         self._context, self._recording = context, recording
         self.setSizeGripEnabled(False)
@@ -21,6 +21,7 @@ class StatusBar(QStatusBar):
         self.addWidget(self.place, 1)
         actions = context.actions
         hint = f"{key_text(actions['details'])} participant    {key_text(actions['keys'])} all keys"
+        self.addPermanentWidget(progress)
         self.addPermanentWidget(plain_label(hint, "small"))
         context.told.connect(lambda text: self.showMessage(text, _MESSAGE_MS))
 

@@ -7,6 +7,7 @@ from ....models.profile import Profile
 from ..feed import Feed
 
 _VERDICT_TONES = {"good": "", "fair": "", "unverified": "warning", "unusable": "danger"}
+BUILT_IN = "stew"
 _AGE_UNITS = ((86400, "day"), (3600, "hour"), (60, "minute"))
 
 
@@ -55,6 +56,9 @@ def provenance(profile: Profile | None, now: datetime | None = None) -> Line:
     age = _age((now or datetime.now(UTC)).timestamp() - profile.created.timestamp())
     accuracy = profile.held_out_accuracy
     tested = "not tested" if accuracy is None else f"{accuracy:.0%} held out"
+    if profile.wearer == BUILT_IN:
+        about = "Built-in model for visual multitasking, not this wearer’s"
+        return Line(f"{about} · made {age} · {tested} on other people", "warning")
     name = profile.wearer if len(profile.wearer) <= 24 else profile.wearer[:23] + "…"
     text = f"{name} · calibrated {age} · {tested}, {profile.verdict}"
     if profile.warning:

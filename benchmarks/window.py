@@ -1,0 +1,83 @@
+"""The window's cost, each figure beside its baseline. Every run is a process on the current DISPLAY."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+OURS = Path(__file__).with_name("window_probe.py")
+PLAIN = Path(__file__).with_name("window_baseline.py")
+FRAME_MS = 1000 / 30
+
+
+@contextmanager
+def _running(*arguments: str | Path) -> Iterator[subprocess.Popen[str]]:
+    """In a folder of its own, with default settings."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {**os.environ, "MINDGAUGE_HOME": folder}
+        with subprocess.Popen(
+            [sys.executable, *arguments],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.terminate()
+
+
+def _answer(process: subprocess.Popen[str]) -> list[float]:
+    return json.loads(process.stdout.readline())
+
+
+def cpu(seconds: float = 20) -> tuple[float, float]:
+    """Percent of one core: the whole program recording the simulator, and a plain plot."""
+
+    def percent(*arguments: str | Path) -> float:
+        with _running(*arguments) as process:
+            time.sleep(12)  # until the traces fill their span
+            meter = psutil.Process(process.pid)
+            used = meter.cpu_percent(seconds)
+            if process.poll() is not None:
+                raise RuntimeError(f"{arguments} ended early. Is there a display?")
+            return used
+
+    command = ("open", "simulator", "--profile", "stew", "--record", "run.edf")
+    return percent("-m", "mindgauge.app", *command), percent(PLAIN, "plot")
+
+
+def latency(seconds: float = 30) -> tuple[float, float]:
+    """Milliseconds from a report's arrival to its sample painted, 99th percentile, and a frame."""
+    with _running(OURS, "latency", str(seconds)) as process:
+        return _answer(process)[0], FRAME_MS
+
+
+def launch(repeats: int = 7) -> tuple[float, float]:
+    """Median seconds to the first painted samples, and to an empty pyqtgraph window's first paint."""
+
+    def seconds(*arguments: str | Path) -> float:
+        start = time.perf_counter()
+        with _running(*arguments) as process:
+            _answer(process)
+            return time.perf_counter() - start
+
+    pairs = [(seconds(OURS, "launch"), seconds(PLAIN, "empty")) for _ in range(repeats)]
+    ours, plain = zip(*pairs, strict=True)
+    return statistics.median(ours), statistics.median(plain)
+
+
+def memory(hours: float = 8) -> tuple[float, float]:
+    """Megabytes in use after a simulated shift, with the window recording, and after 10 minutes."""
+    with _running(OURS, "memory", str(hours)) as process:
+        early, late = _answer(process)
+        return late, early
