@@ -55,48 +55,53 @@ def read_signs(seconds_uv: Array, contact: NDArray[np.int8], motion: Values) -> 
     spectrum = (centred @ _TRANSFORM).view(np.complex64)
     power = (spectrum.real**2 + spectrum.imag**2) * _DENSITY + _TINY
 
-    slow, rhythms, fast = _band(power, 1, 8), _band(power, 5, 13), _band(power, 20, 40)
-    usual_slow, usual_fast = _middle(slow), _middle(fast)
+    slow, fast = _band(power, 1, 8), _band(power, 20, 40)
+    usual_slow, usual_fast, usual_swing_uv = _middle(slow), _middle(fast), _middle(swing_uv)
     mains = np.maximum(_band(power, 48, 53), _band(power, 58, 63))
     hum_uv = np.sqrt(5 * mains)
-    # The headset passes next to nothing above 45 Hz, but for the skirts of strong hum.
-    beyond = _band(power, 44, 47) + _band(power, 54, 57)
-    white = _middle(beyond / 2 / (_band(power, 1, 13) + mains)) > WHITE_SHARE
-    drowned = (usual_fast > MUSCLE_UV2_PER_HZ[0]) & (usual_fast > 2 * _middle(rhythms))
-    shared = _shared_activity(spectrum, power)
-    alpha = _has_alpha_peak(power) & (usual_slow > 2 * usual_fast)
-    usual_swing_uv = _middle(swing_uv)
-    swinging = usual_swing_uv > HEAD_SWING_UV
-    # Muscle and shaking also hide what the sensors share, and have remedies of their own.
-    shaken = (usual_swing_uv > SENSOR_SWING_UV) & (usual_slow > 100 * usual_fast)
-    unrelated = (shared < SHARED_ACTIVITY[0]) & ~(alpha | drowned | shaken)
+    dead = (fast < DEAD_SHARE_OF_OTHERS * usual_fast[:, None]) & (
+        slow < DEAD_SHARE_OF_OTHERS * usual_slow[:, None]
+    )
     steady_turn = np.maximum(np.abs(motion.mean(axis=-1)) - GYRO_OFFSET_COUNTS, 0)
     turning = np.sqrt((motion.var(axis=-1) + steady_turn**2).sum(axis=1))
+    swinging = usual_swing_uv > HEAD_SWING_UV
+
+    # Shaking and muscle can hide the EEG so well that it looks like noise, but have other remedies.
+    noise = _is_noise(spectrum, power, mains)
+    shaken = (usual_swing_uv > SENSOR_SWING_UV) & (usual_slow > 100 * usual_fast)
+    drowned = (usual_fast > MUSCLE_UV2_PER_HZ[0]) & (usual_fast > 2 * _middle(_band(power, 5, 13)))
+    tense = np.where(noise, drowned, usual_fast > MUSCLE_UV2_PER_HZ[1])
 
     return Signs(
         sensors={
             "no-contact": (contact >= 0) & (contact <= POOR_CONTACT),
-            "flat": (swing_uv < FLAT_UV)
-            | (
-                (fast < DEAD_SHARE_OF_OTHERS * usual_fast[:, None])
-                & (slow < DEAD_SHARE_OF_OTHERS * usual_slow[:, None])
-            ),
+            "flat": (swing_uv < FLAT_UV) | dead,
             "railed": np.any([(low < level_uv) & (level_uv < high) for low, high in RAILS_UV], 0),
             "hum": hum_uv > HUM_RMS_UV[1],
             "movement": swing_uv > SENSOR_SWING_UV,
             "noisy": fast > np.maximum(NOISY_UV2_PER_HZ, NOISY_TIMES_OTHERS * usual_fast[:, None]),
         },
         severe={
-            "not-eeg": unrelated | (shared > SHARED_ACTIVITY[1]) | (white & ~drowned),
+            "muscle": tense & (drowned | ~swinging),
+            "not-eeg": noise & ~shaken,
             "movement": swinging | (turning > HEAD_TURN_COUNTS[1]),
-            "muscle": usual_fast > MUSCLE_UV2_PER_HZ[1],
         },
         mild={
-            "movement": swinging | (turning > HEAD_TURN_COUNTS[0]),
-            "hum": _middle(hum_uv) > HUM_RMS_UV[0],
             "muscle": usual_fast > MUSCLE_UV2_PER_HZ[0],
+            "hum": _middle(hum_uv) > HUM_RMS_UV[0],
+            "movement": swinging | (turning > HEAD_TURN_COUNTS[0]),
         },
     )
+
+
+def _is_noise(spectrum: NDArray[np.complex64], power: Values, mains: Values) -> Mask:
+    """The sensors share nothing, or everything, or their spectrum is white."""
+    shared = _shared_activity(spectrum, power)
+    unrelated = (shared < SHARED_ACTIVITY[0]) & ~_has_alpha_peak(power)
+    # The headset passes next to nothing above 45 Hz, but for the skirts of strong hum.
+    beyond = (_band(power, 44, 47) + _band(power, 54, 57)) / 2
+    white = _middle(beyond / (_band(power, 1, 13) + mains)) > WHITE_SHARE
+    return unrelated | (shared > SHARED_ACTIVITY[1]) | white
 
 
 def _band(power: Values, low_hz: int, high_hz: int) -> Values:
@@ -124,7 +129,10 @@ def _shared_activity(spectrum: NDArray[np.complex64], power: Values) -> Values:
 
 
 def _has_alpha_peak(power: Values) -> Mask:
-    typical = np.log(power[..., 4:17]).mean(axis=1)
-    flanks = np.maximum(typical[:, :-6], typical[:, 6:])
-    found: Mask = (typical[:, 3:-3] - flanks).max(axis=1) > np.log(ALPHA_PEAK_TIMES)
+    """A peak from 7 to 13 Hz that stands on a falling background, as no filtered noise's does."""
+    typical = np.exp(np.log(power[..., :40]).mean(axis=1))
+    rhythm, delta = typical[:, 7:14], _band(typical, 1, 4)
+    peak = (rhythm / np.maximum(typical[:, 4:11], typical[:, 10:17])).max(axis=1)
+    background = delta > np.maximum(2 * _band(typical, 20, 40), rhythm.max(axis=1) / 100)
+    found: Mask = (peak > ALPHA_PEAK_TIMES) & background
     return found

@@ -25,6 +25,7 @@ _WITHHELD = {
         "The signal is out of range: the headset is off the head, or a reference is loose",
         "Put the headset on, and wet and seat the two reference sensors behind the ears.",
     ),
+    "muscle": ("Muscle activity drowns the signal", "Relax the jaw, brow and neck."),
     "not-eeg": (
         "The signal is noise, not EEG",
         "Put the headset on, and wet and seat the two reference sensors behind the ears.",
@@ -34,7 +35,6 @@ _WITHHELD = {
         "Wet the reference sensors, and move away from chargers and power cables.",
     ),
     "movement": ("Too much movement", "Keep the head still for a few seconds."),
-    "muscle": ("Muscle activity drowns the signal", "Relax the jaw, brow and neck."),
     "noisy": ("Too many sensors are noisy: {sensors}", "Wet {sensors} and seat them firmly."),
 }
 _NOT_WORN = (

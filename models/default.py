@@ -18,9 +18,9 @@ from .windows import Examples, Windows
 # The weights of the latest scores, newest first. A model of other people is the noisier one.
 WEARER_SMOOTHING = np.linspace(1, 0, round(8 / STEP_S), endpoint=False)
 GROUP_SMOOTHING = np.ones(round(9 / STEP_S))
-SOFTNESS = 1.5
-"""The two classes read about 22 and 78, and twice as far out only 10 and 90."""
-LARGEST_SCORE = 3.5
+SOFTNESS = 1.3
+"""The two classes read about 20 and 80, and twice as far out only 8 and 92."""
+LARGEST_SCORE = 3.0
 """An artefact counts for no more than this many times a class's distance from the boundary."""
 RATING_BOUNDARIES = (3.5, 6.5)
 CERTAIN_RATING_MARGIN = 2.5

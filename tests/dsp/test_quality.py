@@ -1,0 +1,118 @@
+"""The despiker and the judge as streams. tests/engine/test_faults.py covers each fault."""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mindgauge.app.storage.reading import open_recording
+from mindgauge.device.simulator import Simulation
+from mindgauge.device.wearer import SimulatedWearer
+from mindgauge.dsp.quality import QualityJudge
+from mindgauge.dsp.scalp import CHANNELS
+from mindgauge.dsp.spikes import Despiker
+from support import faults
+from support.faults import band_noise, gains, inject, noise, wave
+
+cuts = st.lists(st.integers(0, 50 * 128), max_size=12).map(lambda at: [0, *sorted(at), 50 * 128])
+
+
+@cache
+def clean():
+    return Simulation(SimulatedWearer()).take(50)
+
+
+@cache
+def troubled():
+    block = inject(clean(), faults.loses_contact(["O2"]), 5, 12)
+    block = inject(block, faults.loses_packets(1), 10, 12)
+    block = inject(block, faults.turns(600), 20, 23)
+    block = inject(block, faults.becomes(lambda n: 4200 + 20 * noise(n, 1)), 30, 35)
+    return inject(block, gains(faults.spikes), 40, 50)
+
+
+def judge(block, judge=None):
+    judge = judge or QualityJudge()
+    return judge.process(block.samples_uv, block.filled, block.contact, block.motion)
+
+
+def states(samples_uv):
+    qualities = QualityJudge().process(samples_uv, np.zeros(len(samples_uv), bool))
+    return [quality.state for quality in qualities[15:]]
+
+
+@given(cuts)
+def test_the_judgement_does_not_depend_on_the_cuts(at):
+    streaming = QualityJudge()
+    found = [q for span in pairwise(at) for q in judge(troubled().cut(*span), streaming)]
+    assert found == judge(troubled())
+    assert len(found) == 200
+    assert len({quality.state for quality in found}) >= 4
+
+
+@given(st.floats(0, 3), st.floats(-1, 4), st.integers(0, 99), st.sampled_from([0, 4200]))
+def test_noise_of_any_colour_and_size_is_never_read(exponent, decades, seed, offset_uv):
+    assert "ok" not in states(offset_uv + 10**decades * noise(20 * 128, exponent, seed=seed))
+
+
+@pytest.mark.parametrize("rms_uv", [5, 15, 25, 60, 300])
+@pytest.mark.parametrize("band_hz", [(1, 8), (8, 12), (4, 30), (13, 45), (20, 60)])
+def test_noise_in_any_band_is_never_read(band_hz, rms_uv):
+    assert "ok" not in states(4200 + rms_uv * band_noise(20 * 128, *band_hz))
+
+
+def test_the_judgement_needs_no_offset_and_little_amplitude():
+    samples_uv = clean().samples_uv
+    assert set(states((samples_uv - samples_uv.mean(axis=0)) / 20)) == {"ok"}
+
+
+@pytest.mark.parametrize(("count", "state"), [(4, "ok"), (5, "no-contact")])
+def test_up_to_four_sensors_may_be_missing(count, state):
+    quality = judge(inject(clean(), faults.loses_contact(CHANNELS[:count]), 0, 50))[-1]
+    assert quality.state == state
+    assert quality.usable.tolist() == [False] * count + [True] * (14 - count)
+
+
+def test_contact_that_is_not_yet_known_or_flickers_is_no_fault():
+    block = inject(clean(), faults.loses_contact(), 20, 20.5)
+    block.contact[:1000] = -1
+    assert {(quality.state, quality.degraded) for quality in judge(block)} == {("ok", False)}
+
+
+@pytest.mark.parametrize("name", ["nback", "sam40", "stew", "kgp"])
+def test_little_of_each_labelled_set_is_withheld(data, name):
+    found = []
+    for path in sorted((data / name).glob("*.edf")):
+        recording = open_recording(path)
+        block = recording.read(0, recording.n_samples)
+        samples_uv = Despiker().process(block.samples_uv)
+        found += QualityJudge().process(samples_uv, block.filled, block.contact, block.motion)[15:]
+    assert np.mean([quality.state != "ok" for quality in found]) < 0.03
+
+
+@given(cuts)
+def test_despiking_does_not_depend_on_the_cuts(at):
+    samples_uv, despiker = troubled().samples_uv, Despiker()
+    parts = [despiker.process(samples_uv[start:stop]) for start, stop in pairwise(at)]
+    assert np.array_equal(np.concatenate(parts), Despiker().process(samples_uv))
+
+
+def test_spikes_go_and_nothing_else_changes():
+    samples_uv = clean().samples_uv
+    spikes = faults.spikes(len(samples_uv))
+    error_uv = Despiker().process(samples_uv + spikes) - samples_uv
+    assert np.abs(error_uv).max() < 50
+    assert not error_uv[spikes == 0].any()
+
+
+def test_a_step_comes_one_sample_late():
+    step = np.repeat([[0.0], [500.0]], 20, axis=0)
+    assert np.array_equal(Despiker().process(step), np.repeat([[0.0], [500.0]], [21, 19], axis=0))
+
+
+def test_strong_hum_is_left_alone():
+    hum = wave(1280, 50, 500)
+    assert np.array_equal(Despiker().process(hum)[16:], hum[16:])
