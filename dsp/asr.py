@@ -55,7 +55,7 @@ def reconstruction(variances: Array, axes: Array, reference: Reference) -> Array
 
 
 class StreamAsr:
-    """Cleans a high-passed stream. It learns from the stream's own start, which passes unchanged."""
+    """Cleans a high-passed stream. It learns from the stream's start, which passes unchanged."""
 
     def __init__(self) -> None:
         self._mean = SlidingMean(_WINDOW_STEPS)
@@ -64,7 +64,7 @@ class StreamAsr:
         self._matrix: Array | None = None
 
     def process(self, samples_uv: Array, usable: Mask) -> Array:
-        """(steps * STEP, channels) in and out. Steps with few usable sensors are not learnt from."""
+        """(steps * STEP, channels) in and out. It learns only where most sensors are usable."""
         steps = by_step(samples_uv.copy())
         covariances = self._mean.process(steps.swapaxes(1, 2) @ steps / STEP)
         worn = (~usable).sum(axis=1) <= _MOST_UNUSABLE

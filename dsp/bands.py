@@ -1,6 +1,7 @@
 """Frequency bands, and a spectrum's value in each. A band has its lower edge but not its upper."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,14 +21,15 @@ NARROW_BANDS: Bands = {f"{low}–{low + 4}": (low, low + 4) for low in range(4, 
 
 def band_power(freqs_hz: Array, psd: Array, bands: Bands) -> Array:
     """(..., f, channels) in µV²/Hz to (..., bands, channels) in µV²."""
-    power: Array = _membership(freqs_hz, bands) @ psd * (freqs_hz[1] - freqs_hz[0])
+    summing, _ = _membership(freqs_hz, bands)
+    power: Array = summing @ psd * (freqs_hz[1] - freqs_hz[0])
     return power
 
 
 def band_rms(freqs_hz: Array, psd: Array, bands: Bands = NARROW_BANDS) -> Array:
     """The root mean square of each band's bins, (..., bands, channels) in µV²/Hz."""
-    members = _membership(freqs_hz, bands)
-    rms: Array = np.sqrt(members @ psd**2 / np.maximum(members.sum(axis=1, keepdims=True), 1))
+    _, averaging = _membership(freqs_hz, bands)
+    rms: Array = np.sqrt(averaging @ psd**2)
     return rms
 
 
@@ -36,7 +38,13 @@ def log_power(power: Array) -> Array:
     return np.log(np.maximum(power, 1e-6))
 
 
-def _membership(freqs_hz: Array, bands: Bands) -> Array:
-    edges = np.array(list(bands.values()))
-    inside: Array = ((freqs_hz >= edges[:, :1]) & (freqs_hz < edges[:, 1:])).astype(float)
-    return inside
+def _membership(freqs_hz: Array, bands: Bands) -> tuple[Array, Array]:
+    """(bands, f) matrices that sum and that average each band's bins."""
+    return _matrices(np.asarray(freqs_hz, dtype=float).tobytes(), tuple(bands.values()))
+
+
+@lru_cache(maxsize=16)
+def _matrices(freqs: bytes, edges: tuple[tuple[float, float], ...]) -> tuple[Array, Array]:
+    freqs_hz = np.frombuffer(freqs)
+    inside = np.array([(freqs_hz >= low) & (freqs_hz < high) for low, high in edges], dtype=float)
+    return inside, inside / np.maximum(inside.sum(axis=1, keepdims=True), 1)

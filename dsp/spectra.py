@@ -1,8 +1,9 @@
 """Welch spectra with 1 s Hamming segments that overlap by half, as scipy.signal.welch gives."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .windows import RATE_HZ, STEP, WINDOW, Array, History, SlidingMean
 
@@ -10,26 +11,36 @@ from .windows import RATE_HZ, STEP, WINDOW, Array, History, SlidingMean
 def welch(x: Array, rate_hz: float, segment_s: float = 1.0) -> tuple[Array, Array]:
     """(..., n, channels) in µV to frequencies (f,) and density (..., f, channels) in µV²/Hz."""
     size = min(round(segment_s * rate_hz), x.shape[-2])
-    density = periodograms(x, size, size - size // 2, rate_hz).mean(axis=-3)
-    return np.arange(size // 2 + 1) * (rate_hz / size), density
+    each = periodograms(x, size, size - size // 2, rate_hz)
+    return np.arange(size // 2 + 1) * (rate_hz / size), each.sum(axis=-3) / each.shape[-3]
 
 
 def periodograms(x: Array, size: int, hop: int, rate_hz: float) -> Array:
     """(..., n, channels) to (..., segments, f, channels), each segment less its mean."""
-    taper, scale = _taper(size, rate_hz)
-    starts = np.arange(0, x.shape[-2] - size + 1, hop)
-    segments = x.swapaxes(-1, -2).take(starts[:, None] + np.arange(size), axis=-1)
-    spectra = np.fft.rfft((segments - segments.mean(axis=-1, keepdims=True)) * taper)
-    density: Array = (spectra.real**2 + spectra.imag**2) * scale
-    return density.swapaxes(-3, -2).swapaxes(-2, -1)
+    taper, leakage, sides = _constants(size, x.shape[-1], rate_hz)
+    segments = np.asarray(x, dtype=float).take(_segment_rows(x.shape[-2], size, hop), axis=-2)
+    # This taper spreads a constant over the first two bins only, so the mean comes off there.
+    of_means = leakage @ segments
+    segments *= taper
+    spectra = np.fft.rfft(segments, axis=-2)
+    spectra.real[..., :2, :] -= of_means
+    density: Array = (spectra * spectra.conj()).real * sides
+    return density
 
 
-@cache
-def _taper(size: int, rate_hz: float) -> tuple[Array, Array]:
+@lru_cache(maxsize=16)
+def _segment_rows(n: int, size: int, hop: int) -> NDArray[np.intp]:
+    return np.arange(0, n - size + 1, hop)[:, None] + np.arange(size)
+
+
+@lru_cache(maxsize=16)
+def _constants(size: int, channels: int, rate_hz: float) -> tuple[Array, Array, Array]:
+    """Repeated for each channel, since numpy broadcasts slowly along so short an axis."""
     taper = np.hamming(size + 1)[:-1]
+    leakage = np.outer(np.fft.rfft(taper)[:2].real, np.full(size, 1 / size))
     bins = np.arange(size // 2 + 1)
-    sides = np.where((bins == 0) | (2 * bins == size), 1.0, 2.0)
-    return taper, sides / (rate_hz * (taper @ taper))
+    sides = np.where((bins == 0) | (2 * bins == size), 1.0, 2.0) / (rate_hz * (taper @ taper))
+    return np.tile(taper[:, None], channels), leakage, np.tile(sides[:, None], channels)
 
 
 class SlidingWelch:

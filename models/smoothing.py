@@ -33,7 +33,8 @@ class Smoother:
         found = times[rows] == wanted  # exact, since times are multiples of a quarter
         kept = times > times[-1] - self._lags_s.max()
         self._t, self._scores = times[kept], values[kept]
-        return np.where(found, values[rows], np.nan)
+        recent: Array = np.where(found, values[rows], np.nan)
+        return recent
 
 
 def to_reading(log_odds: Array) -> Array:

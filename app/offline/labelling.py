@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...models.default import RATING_BOUNDARIES
 from ...models.windows import UNKNOWN
 from ..errors import InputError
 from ..storage.stretch import STRESS_STATES, Stretch, level_name
@@ -114,4 +115,4 @@ def _labels(
 
 
 def _rank_of(rating: float) -> int:
-    return (rating >= 3.5) + (rating >= 6.5)
+    return sum(rating >= boundary for boundary in RATING_BOUNDARIES)

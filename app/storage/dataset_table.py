@@ -52,8 +52,10 @@ def read_table(path: Path) -> list[Stretch]:
 
 def _stretch(cells: dict[str, str], folder: Path) -> Stretch:
     level = level_name(cells["level"])
-    start_s, end_s = _number(cells, "start_s") or 0.0, _number(cells, "end_s")
-    if end_s is not None and end_s <= start_s:
+    start_s, end_s = _number(cells, "start_s"), _number(cells, "end_s")
+    if start_s is None and end_s is not None:
+        raise InputError("it has an end_s but no start_s. Give 0 for the file's start.")
+    if start_s is not None and end_s is not None and end_s <= start_s:
         raise InputError("end_s is not after start_s. Give both in seconds from the file's start.")
     return Stretch(
         path=_file(cells["file"], folder),
@@ -61,7 +63,7 @@ def _stretch(cells: dict[str, str], folder: Path) -> Stretch:
         session=re.sub(r"^(\d+)[.,]0+$", r"\1", cells["session"]) or "1",
         task=cells["task"],
         level=level,
-        start_s=start_s,
+        start_s=start_s or 0.0,
         end_s=math.inf if end_s is None else end_s,
         rating=_number(cells, "rating", 1, 9),
         stress=_stress(cells),

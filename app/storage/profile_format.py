@@ -87,7 +87,8 @@ def _try_out(profile: Profile) -> None:
     usable[-1, 0] = False
     noise = np.random.default_rng(0).normal(0, 10, (len(usable) * STEP, len(CHANNELS)))
     stream = get_method(profile.method).features(profile.alpha_hz or USUAL_ALPHA_HZ)
-    t, power = STEP_S * np.arange(1, len(usable) + 1), np.zeros((len(usable), *_POWER_SHAPE))
+    t = np.cumsum(np.full(len(usable), STEP_S))
+    power = np.zeros((len(usable), *_POWER_SHAPE))
     windows = Windows(t, stream.process(noise, usable), usable, power)[-2:]
     try:
         with np.errstate(all="raise", under="ignore"), closing(Gauge(profile)) as gauge:

@@ -12,7 +12,7 @@ from ..windows import Ids
 
 
 def align(source: Array, target: Array) -> Array:
-    """Correlation alignment: the source's (windows, features), with the target's mean and spread."""
+    """Correlation alignment: (windows, features), given the target's mean and covariance."""
     whitened = (source - source.mean(axis=0)) @ _covariance_power(source, -0.5)
     aligned: Array = whitened @ _covariance_power(target, 0.5) + target.mean(axis=0)
     return aligned
@@ -48,7 +48,7 @@ def weighted_median(scores: Array, says: Array) -> Array:
 class InstanceEasyTL(ClassifierMixin, BaseEstimator):
     """Two-class boosting of nearest centres, which drops other people's windows that mislead.
 
-    Each voting round is linear: coef_ is (rounds, features), and intercept_ and says_ are (rounds,).
+    Each voting round is linear: coef_ is (rounds, features); intercept_ and says_ are (rounds,).
     """
 
     def __init__(self, n_rounds: int = 20) -> None:

@@ -50,7 +50,7 @@ class AlphaBandFeatures:
 
 
 class VoteScorer(Scorer):
-    """A median has the sign of the majority, so medians give the votes and still grade the reading."""
+    """A median has the majority's sign, so medians give the votes and still grade the reading."""
 
     def __init__(self, parameters: Parameters) -> None:
         self._parameters = parameters
@@ -103,7 +103,7 @@ class MethodB(Method):
 def _is_crossed(label: Ids | Array, other: Ids | Array) -> bool:
     """Whether both classes occur at both levels of the other state."""
     pairs = [((label > 0) == high) & (other == level) for high in (0, 1) for level in (0, 1)]
-    return min(pair.sum() for pair in pairs) >= _LEAST_WINDOWS
+    return all(pair.sum() >= _LEAST_WINDOWS for pair in pairs)
 
 
 def _at(table: Array, level: int | None) -> Array:
@@ -113,10 +113,12 @@ def _at(table: Array, level: int | None) -> Array:
 
 
 def _voter(own: Array, lent: list[Array]) -> tuple[Array, Array, Array]:
-    x, labels = own[:, 2:], own[:, 0] > 0
+    x, labels = own[:, 2:], (own[:, 0] > 0).astype(np.int64)
     if lent:
         others = np.concatenate(lent)
-        boosted = InstanceEasyTL().fit(x, labels, others[:, 2:], others[:, 0] > 0)
+        boosted = InstanceEasyTL().fit(
+            x, labels, others[:, 2:], (others[:, 0] > 0).astype(np.int64)
+        )
         return boosted.coef_, boosted.intercept_, boosted.says_
     lda = LinearDiscriminantAnalysis("lsqr", "auto", priors=[0.5, 0.5]).fit(x, labels)
     # LDA's odds on overlapping windows are far too sure, so the centres score -2 and 2 instead.

@@ -21,7 +21,7 @@ BANDS = {name: CLASSIC_BANDS[name] for name in ("delta", "theta", "alpha", "beta
 NCA_WINDOWS = 200
 """NCA compares every pair of windows, many times over."""
 
-_FREQS_HZ = np.fft.rfftfreq(WINDOW, 1 / RATE_HZ)
+_FREQS_HZ = np.linspace(0, RATE_HZ / 2, WINDOW // 2 + 1)
 
 
 class BandPowerFeatures:
@@ -83,6 +83,6 @@ class MethodC(Method):
 def _ratings(examples: Examples) -> Array:
     """The wearer's own where it agrees with the level, else the middle of the level's ratings."""
     if examples.n_levels == 2:
-        return 2.0 + 6 * examples.label
+        return 2 + 6 * examples.label.astype(np.float64)
     middle = 2.0 + 3 * examples.label
     return np.where(np.abs(examples.rating - middle) <= 1.5, examples.rating, middle)

@@ -128,7 +128,7 @@ def blocks_of(rows, **selection):
             "1",
             *row.split()[:2],
             index,
-            rating=int((row.split() + [0])[2]) or None,
+            rating=int([*row.split(), 0][2]) or None,
         )
         for index, row in enumerate(rows)
     ]

@@ -49,6 +49,7 @@ def test_a_table_reads_the_same_however_it_was_saved(content, tmp_path):
         ("high", "hard", "row 1 .*'hard' is not a level"),
         ("41.5", "1", "end_s is not after start_s"),
         ("1.5,4", "-1,4", "start_s is '-1'"),
+        ("1.5,4", "n/a,4", "no start_s"),
         (",7,", ",70,", "rating is '70'. Give a number from 1 to 9"),
         ("41.5", "41,5", "more cells than the header"),
         ("runs/a.edf", "", "row 2 .*names no file"),
