@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .block import NO_READING, Block
+from .block import COUNTS_PER_UV, NO_READING, Block
 from .contact import contact_level
 from .identify import Mode
 from .layouts import Packets
@@ -47,7 +47,7 @@ class Assembler:
 
     def block(self, packets: Packets) -> Block:
         """The packets, of which the first is the next sample, with stand-ins between them."""
-        samples_uv = packets["counts"] / self._info.counts_per_uv
+        samples_uv = packets["counts"] / COUNTS_PER_UV[self.mode.key.layout.bits]
         contact, motion = self._read_contact(packets), self._read_motion(packets)
         self._read_battery(packets)
         first_index, self.next_index = self.next_index, int(packets["index"][-1]) + 1

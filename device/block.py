@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NO_READING = -1
+COUNTS_PER_UV = {14: 1.95, 16: 7.8}
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class StreamInfo:
 
     @property
     def counts_per_uv(self) -> float | None:
-        return None if self.bits is None else {14: 1.95, 16: 7.8}[self.bits]
+        return None if self.bits is None else COUNTS_PER_UV[self.bits]
 
 
 @dataclass(frozen=True, eq=False)

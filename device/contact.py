@@ -10,4 +10,4 @@ EPOC_X_SCALE = 4
 
 def contact_level(raw: ArrayLike, scale: int = 1) -> NDArray[np.int8]:
     """Levels from 0 (no contact) to 4 (good). An EPOC X's readings need EPOC_X_SCALE."""
-    return np.asarray(np.searchsorted(LEVEL_STARTS * scale, np.asarray(raw), "right"), np.int8)
+    return np.asarray((LEVEL_STARTS * scale).searchsorted(np.asarray(raw), "right"), np.int8)

@@ -53,6 +53,9 @@ class GapTimer:
             if self._next_index == 0:
                 self._last_arrival_s = float(held["arrival_s"][0])
                 self._schedule.note(0, self._last_arrival_s)
+            if self._is_prompt(held):
+                yield self._take(len(held), on_time=True)
+                return
             indices = held["index"] + self._shift
             late_s = held["arrival_s"] - self._schedule.due_s(indices)
             if not self._interrupted and (n := self._count_on_time(indices, late_s)):
@@ -69,10 +72,13 @@ class GapTimer:
                 self._open_gap(int(indices[0]), least_s)
                 yield self._take(caught_up + 1, on_time=True)
 
+    def _is_prompt(self, held: Packets) -> bool:
+        """The usual case, told cheaply: even the last came in time for the first one's place."""
+        due = self._schedule.index_at(float(held["arrival_s"][-1]) - LATE_S)
+        return not self._interrupted and due <= int(held["index"][0]) + self._shift
+
     def _count_on_time(self, indices: NDArray[np.int64], late_s: NDArray[np.float64]) -> int:
         """How many held packets come before any sign of a long gap."""
-        if late_s.max() <= LATE_S:
-            return len(late_s)
         # A stream that only falls behind slowly has lost nothing.
         pauses = np.diff(self._held["arrival_s"], prepend=self._last_arrival_s) > LATE_S
         stays_late = np.minimum.accumulate(late_s[::-1])[::-1] > LATE_S

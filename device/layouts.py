@@ -66,6 +66,9 @@ class _FourteenBit:
         # Each field lies within the big-endian 32-bit word that begins at its first byte.
         self._bytes = starts // 8
         self._shifts = (32 - self.bits - starts % 8).astype(np.uint32)
+        # Byte 31 holds the low four bits of both axes.
+        low_bits = np.column_stack(np.divmod(np.arange(256), 16))
+        self._gyro_tails = (low_bits - self._GYRO_AT_REST).astype(np.float32)
 
     def counters(self, plain: NDArray[np.uint8]) -> NDArray[np.int16]:
         return np.minimum(plain[:, 0], self._BATTERY_COUNTER, dtype=np.int16)
@@ -79,9 +82,9 @@ class _FourteenBit:
         packets["counter"] = self.counters(plain)
         first = plain[:, 0]
         packets["status"] = np.where(first >= self._BATTERY_COUNTER, first, fields[:, -1])
-        motion = packets["motion"]
-        motion[:, 0] = plain[:, 29] * np.float32(16) + (plain[:, 31] >> 4) - self._GYRO_AT_REST
-        motion[:, 1] = plain[:, 30] * np.float32(16) + (plain[:, 31] & 15) - self._GYRO_AT_REST
+        packets["motion"] = plain[:, 29:31] * np.float32(16) + self._gyro_tails.take(
+            plain[:, 31], 0
+        )
         return packets
 
     def pack(self, packets: Packets) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
@@ -121,7 +124,7 @@ class _SixteenBit:
         self.contact_rota = _rota(0, 15)
 
     def counters(self, plain: NDArray[np.uint8]) -> NDArray[np.int16]:
-        return plain[plain[:, 1] == self._EEG, 0].astype(np.int16)
+        return np.asarray(plain[plain[:, 1] == self._EEG, 0], np.int16)
 
     def unpack(self, plain: NDArray[np.uint8], arrivals_s: NDArray[np.float64]) -> Packets:
         is_eeg, is_motion = plain[:, 1] == self._EEG, plain[:, 1] == self._MOTION

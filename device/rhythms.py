@@ -55,5 +55,4 @@ class Rhythms:
     def _frame(self) -> NDArray[np.float32]:
         n_signals, n_freqs = self._shapes.shape
         noise = self._rng.standard_normal((n_signals, 2 * n_freqs), np.float32).view(np.complex64)
-        frame: NDArray[np.float32] = np.fft.irfft(noise * self._shapes) * self._window
-        return frame
+        return np.asarray(np.fft.irfft(noise * self._shapes) * self._window, np.float32)

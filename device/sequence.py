@@ -35,8 +35,8 @@ class Sequencer:
 
     def push(self, packets: Packets) -> Packets:
         """The packets now known to be sound. One or two after a break wait for the next."""
-        if len(packets) and packets["counter"].max() >= self._cycle:
-            packets = packets[packets["counter"] < self._cycle]
+        if np.count_nonzero(is_impossible := packets["counter"] >= self._cycle):
+            packets = packets[~is_impossible]
         packets = join(self._doubtful, packets)
         self._doubtful = NO_PACKETS
         runs = self._runs(packets)
@@ -112,8 +112,9 @@ class Sequencer:
 
     def _alike(self, one: np.void, other: np.void) -> bool:
         """Bytes that did not decrypt scatter over the whole range, which samples never do."""
-        apart = np.abs(one["counts"].astype(int) - other["counts"])
-        return bool(np.count_nonzero(apart < self._alike_counts) > len(apart) // 2)
+        pairs = zip(one["counts"].tolist(), other["counts"].tolist(), strict=True)
+        are_near = [abs(a - b) < self._alike_counts for a, b in pairs]
+        return sum(are_near) > len(are_near) // 2
 
     def _step_to(self, run: Packets) -> int | None:
         if not len(self._recent):

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .block import COUNTS_PER_UV
 from .identify import Mode
 from .keys import KEYS, Cipher
 from .layouts import PACKET
@@ -33,7 +34,7 @@ class Transmitter:
         packets["index"] = np.arange(self.n_samples, self.n_samples + n)
         self.n_samples += n
         packets["counter"] = packets["index"] % mode.cycle
-        counts = (signals.samples_uv * mode.info.counts_per_uv).round()
+        counts = (signals.samples_uv * COUNTS_PER_UV[mode.key.layout.bits]).round()
         packets["counts"] = counts.clip(0, 2**mode.key.layout.bits - 1)
         packets["motion"] = signals.motion
         packets["status"] = self._statuses(signals.has_contact)[packets["counter"]]

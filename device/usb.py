@@ -15,7 +15,7 @@ from .receiver import Receiver
 from .source import LinkStatus
 
 _LOOK_EVERY_S = 0.25
-_SWITCH_INTERVAL_S = 0.0005
+_SWITCH_INTERVAL_S = 0.0001
 
 
 def dongle_present() -> bool:

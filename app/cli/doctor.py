@@ -132,6 +132,6 @@ def _health(findings: Findings) -> Iterator[str]:
     if not poor:
         yield f"{'Contact':<11}ok"
     elif len(poor) == len(findings.contact):
-        yield f"{'Contact':<11}poor    Put the headset on, and wet the references CMS and DRL first."
+        yield f"{'Contact':<11}poor    Put the headset on. Wet the references CMS and DRL first."
     else:
         yield f"{'Contact':<11}poor    Wet or move {', '.join(poor)}."

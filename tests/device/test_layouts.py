@@ -1,4 +1,4 @@
-"""Reports built here bit by bit from docs/protocol.md, so that pack cannot hide a fault of unpack."""
+"""Reports built here from docs/protocol.md, so that pack cannot hide a fault of unpack."""
 
 import struct
 

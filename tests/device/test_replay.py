@@ -11,7 +11,7 @@ WHOLE = Simulation(SimulatedWearer()).take(70)
 
 
 class Player:
-    """Plays on a clock that each wait moves by a quarter of a second. `script` acts at set times."""
+    """Plays on a clock that each wait moves by 0.25 s. `script` acts at set times."""
 
     def __init__(self, script=(), seconds=1000, **options):
         self.clock = ManualClock(0.0)

@@ -13,7 +13,7 @@ from support.clock import ManualClock
 
 @dataclass
 class FakeDongle:
-    """Reports are (time, bytes). Those that come while it is closed or the queue is full are lost."""
+    """Reports are (time, bytes). Those that come while it is closed are lost."""
 
     reports: list = field(default_factory=list)
     serial: str = SERIAL
@@ -67,7 +67,7 @@ class FakeHidapi:
 
 
 class RealTimeHidapi(FakeHidapi):
-    """Its time starts with the first opening. Like the real one, each read lets other threads run."""
+    """Its time starts with the first opening. Each read lets other threads run."""
 
     def __init__(self, *dongles):
         super().__init__(*dongles)
