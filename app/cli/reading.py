@@ -8,7 +8,7 @@ from pathlib import Path
 from ...device.block import Block
 from ..storage.reading import ReadOptions, open_recording
 from ..storage.recording import BLOCK_S, Play, Recording
-from .options import positive
+from .options import between
 from .output import print_json, printable, progress, tell
 
 
@@ -22,12 +22,15 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         help="for unnamed columns: standard, wire, or every column's name with commas between",
     )
     parser.add_argument(
-        "--rate", metavar="HZ", type=positive, help="for a table that does not state its rate"
+        "--rate",
+        metavar="HZ",
+        type=between(16, 16384),
+        help="for a table that does not state its rate",
     )
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(args.serial, args.channel_order, args.rate and max(round(args.rate), 1))
+    return ReadOptions(args.serial, args.channel_order, args.rate and round(args.rate))
 
 
 def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:

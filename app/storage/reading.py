@@ -47,11 +47,11 @@ def _open(path: Path, options: ReadOptions) -> Recording:
         start = file.read(1024)
     if not start:
         raise InputError(f"{path.name} is empty. Look for another copy.")
-    if looks_like_edf(start):
-        return read_edf(path, options)
     for signature, what in _OTHER_FORMATS.items():
         if start.startswith(signature):
             raise InputError(f"{path.name} is {what}.")
+    if looks_like_edf(start):
+        return read_edf(path, options)
     text = start.decode(sniff_encoding(start), "replace")
     if len(_CONTROLS.findall(text)) < len(text) / 50:
         return read_table(path, options)

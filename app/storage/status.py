@@ -8,8 +8,12 @@ import csv
 import io
 import math
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
+from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +39,8 @@ _GAUGE = ("workload", "level", "stress", "state")
 _SENSORS = (*(f"contact_{name}" for name in CHANNELS), "gyro_x", "gyro_y", "battery_percent")
 _ABOUT = ("format_version", "participant", "study", "notes")
 _COLUMNS = ("time_s", *_GAUGE, *_SENSORS, "simulated", *_ABOUT)
-_GYRO = slice(len(CHANNELS), len(CHANNELS) + 2)
+
+_Floats = NDArray[np.float32]
 
 
 def status_path(recording_path: Path) -> Path:
@@ -124,42 +129,59 @@ class StatusReader:
 
     def add_to(self, block: Block) -> Block:
         """The block with the contact, motion and battery that were recorded for it."""
-        readings, known = self._readings
+        contact, motion, battery = self._readings
         rows = np.arange(block.first_index, block.end_index) * ROWS_PER_S // block.info.rate_hz
-        values = readings[rows]
-        battery = float(values[-1, -1]) if len(values) else math.nan
-        contact = np.nan_to_num(values[:, : len(CHANNELS)], nan=NO_READING).clip(NO_READING, 4)
+        percent = float(battery[rows[-1]]) if len(rows) else math.nan
         return replace(
             block,
-            contact=contact.astype(np.int8) if known[: len(CHANNELS)].any() else None,
-            motion=np.nan_to_num(values[:, _GYRO]) if known[_GYRO].any() else None,
-            battery_percent=round(battery, 1) if math.isfinite(battery) else None,
+            contact=None if contact is None else contact[rows],
+            motion=None if motion is None else np.nan_to_num(motion[rows]),
+            battery_percent=round(percent, 1) if math.isfinite(percent) else None,
         )
 
     @cached_property
-    def _readings(self) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
-        """A row for each quarter second, and which columns ever hold a reading."""
-        readings = np.full((self.n_rows, len(_SENSORS)), np.nan, np.float32)
-        values = _Numbers()
-        last = -1
-        with open_text(self.path) as file:
+    def _readings(self) -> tuple[NDArray[np.int8] | None, _Floats | None, _Floats]:
+        """Contact, motion and battery for each quarter second."""
+        contact = np.full((self.n_rows, len(CHANNELS)), NO_READING, np.int8)
+        others = np.full((self.n_rows, 3), np.nan, np.float32)
+        last = 0
+        for times_s, values in self._chunks():
+            rows = times_s * ROWS_PER_S - 1
+            used = (rows >= 0) & (rows <= self.n_rows - 1) & ~np.isnan(values).all(axis=1)
+            at, (levels, rest) = (
+                rows[used].round().astype(int),
+                np.split(values[used], [len(CHANNELS)], 1),
+            )
+            contact[at], others[at] = (
+                np.nan_to_num(levels, nan=NO_READING).clip(NO_READING, 4),
+                rest,
+            )
+            last = at.max(initial=last)
+        for readings in (contact, others):  # a crash keeps the last rows from the file
+            readings[last : last + 3 * ROWS_PER_S] = readings[last]
+        motion = others[:, :2]
+        return (
+            contact if contact.max() > NO_READING else None,
+            None if np.isnan(motion).all() else motion,
+            others[:, 2],
+        )
+
+    def _chunks(self) -> Iterator[tuple[NDArray[np.float64], _Floats]]:
+        """Times, and the sensors' columns. The samples matter more, so a fault only ends them."""
+        numbers = _Numbers()
+        with open_text(self.path) as file, suppress(csv.Error, ValueError):
             rows = csv.reader(file, delimiter=_delimiter(file))
-            try:
-                names = next(rows)
-                columns = [names.index(name) for name in ("time_s", *_SENSORS)]
-                for row in rows:
-                    if len(row) <= max(columns):  # cut short by a crash
-                        continue
-                    at = number(row[columns[0]]) * ROWS_PER_S - 1
-                    cells = [row[column] for column in columns[1:]]
-                    if 0 <= at <= self.n_rows - 1 and any(cells):
-                        last = max(last, round(at))
-                        readings[round(at)] = [values[cell] for cell in cells]
-            except (csv.Error, StopIteration, ValueError):
-                pass  # the samples matter more, and play with what was read so far
-        # The last rows of a recording that was cut off never reached the file.
-        readings[last + 1 : last + 1 + 3 * ROWS_PER_S] = readings[last]
-        return readings, ~np.isnan(readings).all(axis=0)
+            names = next(rows, [])
+            time, *sensors = columns = [names.index(name) for name in ("time_s", *_SENSORS)]
+            last_column = max(columns)
+            whole = (row for row in rows if len(row) > last_column)
+            while chunk := list(islice(whole, 1024)):
+                cells = chain.from_iterable(map(itemgetter(*sensors), chunk))
+                values = np.fromiter(map(numbers.__getitem__, cells), np.float32)
+                yield (
+                    np.array([number(row[time]) for row in chunk]).clip(-1, 1e9),
+                    values.reshape(len(chunk), -1),
+                )
 
 
 class _Numbers(dict[str, float]):

@@ -5,6 +5,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -100,6 +101,7 @@ def number(cell: str) -> float:
         return float(cell)
     except ValueError:
         pass
+    cell = unicodedata.normalize("NFKC", cell)
     # Where both marks occur, the last is the decimal one and the other groups thousands.
     grouping = "." if cell.rfind(",") > cell.rfind(".") else ","
     plain = "".join(cell.split()).replace(grouping, "").replace("'", "").replace("−", "-")

@@ -17,7 +17,14 @@ from mindgauge.app.storage.edf.appender import EdfAppender
 from mindgauge.app.storage.marker import Marker
 from mindgauge.app.storage.reading import open_recording
 from mindgauge.app.storage.writer import RecordingWriter
-from support.recordings import EPOC, counts, everything, read_with_mne, read_with_pyedflib
+from support.recordings import (
+    EPOC,
+    counted_block,
+    counts,
+    everything,
+    read_with_mne,
+    read_with_pyedflib,
+)
 from support.rough_session import markers_before, play, was_filled
 
 KILLS = int(os.environ.get("MINDGAUGE_KILLS", "16"))
@@ -82,8 +89,7 @@ def test_the_file_is_sound_before_and_in_the_middle_of_every_write(tmp_path, mon
     assert len(seen) > 50
 
 
-@pytest.mark.parametrize("free_bytes", [8200, 13_000, 25_000, 40_000, 70_000, 150_000])
-def test_a_full_disk_leaves_a_valid_file(tmp_path, monkeypatch, free_bytes):
+def fill_disk(monkeypatch, free_bytes):
     write = EdfAppender._write
 
     def limited(self, at, content):
@@ -92,6 +98,11 @@ def test_a_full_disk_leaves_a_valid_file(tmp_path, monkeypatch, free_bytes):
             raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(EdfAppender, "_write", limited)
+
+
+@pytest.mark.parametrize("free_bytes", [8200, 13_000, 25_000, 40_000, 70_000, 150_000])
+def test_a_full_disk_leaves_a_valid_file(tmp_path, monkeypatch, free_bytes):
+    fill_disk(monkeypatch, free_bytes)
     writer = RecordingWriter(tmp_path / "run.edf", EPOC)
     with pytest.raises(OSError, match="No space"):
         list(play(writer, 100 * 128))
@@ -102,12 +113,15 @@ def test_a_full_disk_leaves_a_valid_file(tmp_path, monkeypatch, free_bytes):
     check_survivor(writer.path, writer.samples_on_disk - 128)
 
 
-def test_a_late_marker_is_saved_when_the_file_is_abandoned(tmp_path):
+def test_a_late_marker_is_saved_even_if_its_record_is_not(tmp_path, monkeypatch):
     writer = RecordingWriter(tmp_path / "run.edf", EPOC)
-    list(play(writer, 200))
+    writer.write(counted_block(0, 128))
+    fill_disk(monkeypatch, 8192)
     writer.mark(Marker(0.5, "late"))
+    with pytest.raises(OSError, match="No space"):
+        writer.write(counted_block(128, 256))
     writer.abandon()
-    assert Marker(0.5, "late") in open_recording(writer.path).markers
+    assert open_recording(writer.path).markers == (Marker(0.5, "late"),)
 
 
 def test_a_vanished_folder_is_noticed_within_a_second(tmp_path):

@@ -134,19 +134,21 @@ def test_emotivpro_markers_are_named_by_the_side_file_and_not_repeated(opened, t
         "1.003,2.5,phase,7,-1,0,1\n4.0,0,rest,NULL,-1,0,2\n500,0,cut off,1,-1,0,3\n"
     )
     signals = vendor_signals(N, [(128, 7), (640, 8)], marker_label="MarkerValueInt")
+    signals["MarkerIndex"] = vendor_signals(N, [(128, 1), (512, 2), (640, 3), (768, 4)])["MARKER"]
     recording = opened(edf_bytes(signals, reserved=PRO), "s1.md.bp.edf")
-    assert recording.markers == (Marker(1.003, "phase/7", 2.5), Marker(4, "rest"), Marker(5, "8"))
+    named = (Marker(1.003, "phase/7", 2.5), Marker(4, "rest"))
+    assert recording.markers == (*named, Marker(5, "8"), Marker(6, "0"))
     assert "outside" in recording.warnings[0]
 
 
 def test_emotivpro_annotations_take_their_length_from_the_side_file(opened, tmp_path):
     (tmp_path / "s1_intervalMarker.csv").write_text(
-        "latency;duration;type;marker_value\n2;1,5;go;1"
+        "latency;duration;type;marker_value\n2;1,5;go_on;1"
     )
     notes = [f"+{n}\x14\x14\0".encode() for n in range(10)]
-    notes[0] += b"+2\x14go,1,-1,1\x14\0"
+    notes[0] += b"+2\x14go on,1,-1,1\x14\0"
     recording = opened(edf_bytes(eeg_signals(N), reserved="EDF+C" + PRO, notes=notes), "s1.edf")
-    assert recording.markers == (Marker(2, "go,1,-1,1", 1.5),)
+    assert recording.markers == (Marker(2, "go on,1,-1,1", 1.5),)
 
 
 def test_emotivpro_json_markers(opened, tmp_path):

@@ -217,6 +217,19 @@ def test_an_order_that_would_take_a_counter_for_a_sensor_is_refused(opened):
             opened(text, channel_order=order)
 
 
+@pytest.mark.parametrize("pattern", ["{:,.4f}", "{:,.0f}"])
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_marks_that_group_thousands_are_not_decimal_marks(opened, pattern, marks):
+    def row(_, eeg):
+        cells = [pattern.format(float(cell)) for cell in eeg[1:]]
+        return [cell.translate(str.maketrans(",.", marks)) for cell in ["4,200", *cells]]
+
+    recording = opened(table_text(N, [";".join(CHANNELS)], row, ";") + "Total" + ";9" * 14)
+    samples_uv = everything(recording).samples_uv
+    assert (samples_uv[:, 0] == 4200).all()
+    assert abs(samples_uv - UV)[:, 1:].max() <= 0.5
+
+
 def test_row_numbers_without_a_name_do_not_shift_the_channels(opened):
     assert has_the_samples(opened(table_text(N, [NAMES], lambda i, eeg: [f'"{i + 1}"', *eeg])))
 

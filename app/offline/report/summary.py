@@ -114,7 +114,7 @@ def _seconds(block: Block, estimates: list[Estimate]) -> tuple[Array, Array, Mas
     """Each whole second's start, its spectrum (s, f, 14), and which sensors were clean (s, 14)."""
     rate_hz = block.info.rate_hz
     n = len(block) // rate_hz
-    starts_s = block.first_index / rate_hz + np.arange(n)
+    starts_s = block.first_index / rate_hz + np.arange(n, dtype=np.float64)
     samples = block.samples_uv[: n * rate_hz].reshape(n, rate_hz, len(CHANNELS))
     psd = np.zeros((n, len(FREQS_HZ), len(CHANNELS)))
     measured = periodograms(samples, rate_hz, rate_hz, rate_hz)[:, 0, : len(FREQS_HZ)]

@@ -62,13 +62,16 @@ class EdfAppender:
         self._check_place()
         record = self.n_records
         notes = encode_record_time(record) + (encode_growing(growing) if growing else b"")
+        taken = []
         while self._is_due(record + 1) and len(notes) + len(self._waiting[0][2]) <= self._room:
-            notes += heapq.heappop(self._waiting)[2]
+            taken.append(heapq.heappop(self._waiting))
+            notes += taken[-1][2]
         at = self._record_at(record)
         try:
             self._write(at, samples + notes.ljust(self._room, b"\0"))
             self._write(RECORD_COUNT_AT, encode_field(record + 1))
         except OSError:
+            self._waiting = sorted(taken + self._waiting)
             with suppress(OSError):
                 self._file.truncate(self._record_at(max(record, 1)))
             raise
@@ -98,8 +101,13 @@ class EdfAppender:
         )
         if room <= self._room:
             due = self._fill(due, within_pages=True)
-        if due:
-            self._widen(max(room, 1.5 * self._room), due)
+        try:
+            if due:
+                self._widen(max(room, 1.5 * self._room), due)
+        except OSError:
+            self._first_unfilled = 0
+            self._fill(sorted(due, key=len), within_pages=True)  # as many as need no more space
+            raise
 
     def sync(self) -> None:
         self._check_place()

@@ -11,13 +11,13 @@ from .header import Header
 from .records import Records, is_usable
 
 _RANGES = {
-    "COUNTER": (0, 255),
+    "COUNTER": (0, 256),
     "INTERPOLATED": (0, 255),
-    "GYROX": (0, 16000),
-    "GYROY": (0, 16000),
+    "GYROX": (0, 32767),
+    "GYROY": (0, 32767),
     "MARKER": (0, 32767),
 }
-_CONTACT_RANGE = (0, 4)
+_CONTACT_RANGE = (0, 5)  # Emotiv's first SDK had a level above good
 _MAX_SLIP_BYTES = 32
 _MAX_SEARCHES = 2000
 _RECORDS_PER_CHECK = 128

@@ -52,6 +52,10 @@ class Header:
         return 256 * (1 + len(self.signals))
 
     @property
+    def has_pauses(self) -> bool:
+        return self.reserved.startswith("EDF+D")
+
+    @property
     def record_bytes(self) -> int:
         return 2 * sum(signal.samples for signal in self.signals)
 
@@ -63,7 +67,12 @@ class Header:
 
 
 def looks_like_edf(start: bytes) -> bool:
-    return start[:8].rstrip(b" \0") == b"0" and b"\n" not in start[:168] and len(start) >= 8
+    """By its version field, or, if that is damaged, by a header size that fits its signals."""
+    (fields,) = _unpack(start, _FILE_FIELDS, 1)
+    has_version = len(start) >= 8 and fields["version"] == "0" and b"\n" not in start[:168]
+    return has_version or number(fields["header size"]) == 256 * (
+        number(fields["signal count"]) + 1
+    )
 
 
 def read_header(path: Path) -> Header:

@@ -166,12 +166,11 @@ def _starts(
 ) -> NDArray[np.int64]:
     steps = np.full(n_records, per_record, np.int64)
     steps[0] = 0
-    if header.reserved.startswith("EDF+D"):
-        onsets_s = found.record_onsets_s
-        for record, onset_s in onsets_s.items():
-            step_s = onset_s - onsets_s.get(record - 1, onset_s)
-            if header.record_s < step_s < _MAX_PAUSE_S:
-                steps[record] = round(step_s * true_rate_hz)
+    onsets_s = found.record_onsets_s
+    for record, onset_s in onsets_s.items():
+        step_s = onset_s - onsets_s.get(record - 1, onset_s)
+        if header.record_s < step_s < _MAX_PAUSE_S:
+            steps[record] = round(step_s * true_rate_hz)
     return steps.cumsum()
 
 

@@ -40,7 +40,7 @@ class Records:
             for run, places in zip(
                 np.split(digital, breaks), np.split(offsets, breaks), strict=True
             ):
-                if len(run) and file.seek(places[0]) + file.readinto(run) < places[-1] + size:
+                if len(run) and file.seek(places[0]) + file.readinto(run.data) < places[-1] + size:
                     raise InputError(f"{self.path.name} changed while in use. Open it again.")
         return digital
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..foreign.columns import Columns
-from ..foreign.events import MARKER_KEYS, MarkerColumn
+from ..foreign.events import MARKER_KEYS, MarkerColumn, combine
 from ..marker import Marker
 from ..recording import Span, spans_where
 from .annotations import decode_annotations
@@ -34,9 +34,7 @@ def survey(
     places = header.places
     per_record = header.signals[columns.eeg[0]].samples
     notes = [p for s, p in zip(header.signals, places, strict=True) if s.label == ANNOTATIONS_LABEL]
-    marker_columns = {
-        column: MarkerColumn() for column, name in enumerate(columns.keys) if name in MARKER_KEYS
-    }
+    marker_columns = {name: MarkerColumn() for name in columns.keys if name in MARKER_KEYS}
     interpolated = columns.find("INTERPOLATED")
     for first_record, digital in records.chunks():
         first_index = first_record * per_record
@@ -46,25 +44,28 @@ def survey(
             doubtful = doubtful_samples(digital, [places[column] for column in columns.eeg])
             found.damaged += spans_where(doubtful & sound, first_index)
         found.damaged += spans_where(~sound, first_index)
-        for column, collected in marker_columns.items():
-            collected.add_values(first_index, records.physical(digital, column) * sound)
+        for name, collected in marker_columns.items():
+            values = records.physical(digital, columns.keys.index(name))
+            collected.add_values(first_index, values * sound)
         if interpolated is not None:
             flags = records.physical(digital, interpolated) > 0.5
             found.interpolated += spans_where(flags, first_index)
         for place in notes:
-            _add_annotations(found, first_record, digital[:, place], place == notes[0])
-    found.markers = [
-        marker for column in marker_columns.values() for marker in column.markers(rate_hz)
-    ]
+            _add_annotations(found, first_record, digital[:, place], header.has_pauses)
+    found.markers = combine(marker_columns, rate_hz)
     return found
 
 
 def _add_annotations(
-    found: Survey, first_record: int, notes: NDArray[np.int16], keeps_time: bool
+    found: Survey, first_record: int, notes: NDArray[np.int16], has_pauses: bool
 ) -> None:
-    for record, content in enumerate(notes, first_record):
-        for position, marker in enumerate(decode_annotations(content.tobytes().rstrip(b"\0"))):
+    for record, stored in enumerate(notes, first_record):
+        content = stored.tobytes().rstrip(b"\0")
+        needs_onset = has_pauses or record == 0
+        if content.endswith(b"\x14\x14") and content.count(b"\x14") == 2 and not needs_onset:
+            continue
+        for position, marker in enumerate(decode_annotations(content)):
             if marker.text:
                 found.annotations.append(marker)
-            elif keeps_time and position == 0:
-                found.record_onsets_s[record] = marker.onset_s
+            elif needs_onset and position == 0:
+                found.record_onsets_s.setdefault(record, marker.onset_s)

@@ -115,7 +115,7 @@ class Columns:
     ) -> Block:
         widths = np.cumsum([len(CHANNELS), len(self.contact), len(self.gyro)])
         samples_uv, levels, gyro, battery = np.split(values, widths, axis=1)
-        contact = np.where((levels > -0.5) & (levels < 4.5), levels.round(), NO_READING)
+        contact = np.where((levels > -0.5) & (levels < 5.5), levels.round().clip(max=4), NO_READING)
         # TestBench writes a zero for the gyroscope of a lost packet.
         motion = np.where((gyro != 0) & (abs(gyro) < 1e6), gyro - gyro_rest, 0)
         percent = battery[(battery >= 0) & (battery <= 100)]

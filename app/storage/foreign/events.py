@@ -1,5 +1,7 @@
 """Markers that a file keeps in a column, as a value on the sample where they fell."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,7 +10,7 @@ from ..tables import number
 
 MARKER_KEYS = (
     "MARKER", "MARKERS", "MARKERHARDWARE", "MARKERVALUEINT", "EVENT", "EVENTS", "TRIGGER", "STIM",
-    "ANNOTATION",
+    "ANNOTATION", "MARKERINDEX",
 )  # fmt: skip
 STATE_KEYS = ("CLASS", "EYEDETECTION", "LABEL")
 """Columns that hold a value on every sample, so that only a change is an event."""
@@ -39,6 +41,21 @@ class MarkerColumn:
 
     def changes(self, name: str, rate_hz: int) -> list[Marker]:
         return [Marker(start / rate_hz, f"{name}/{text}") for start, _, text in self._runs[1:]]
+
+
+def combine(columns: Mapping[str, MarkerColumn], rate_hz: int) -> list[Marker]:
+    """The markers of a file's columns, which are given by key."""
+    markers: set[Marker] = set()
+    for key, column in columns.items():
+        if key in STATE_KEYS:
+            markers.update(column.changes(key.lower(), rate_hz))
+        elif key != "MARKERINDEX":
+            markers.update(column.markers(rate_hz))
+    if "MARKERINDEX" in columns:  # EmotivPRO numbers its markers, also those whose value is 0
+        valued = {marker.onset_s for marker in markers}
+        numbered = {marker.onset_s for marker in columns["MARKERINDEX"].markers(rate_hz)}
+        markers.update(Marker(onset_s, "0") for onset_s in numbered - valued)
+    return sorted(markers)
 
 
 def cell_text(cell: str) -> str:

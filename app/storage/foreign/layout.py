@@ -43,6 +43,7 @@ class Layout:
     """Those lines."""
     width: int
     """How many cells most rows fill."""
+    thousands_mark: str = ""
     uv_per_unit: float = 1.0
     warnings: tuple[str, ...] = ()
 
@@ -87,10 +88,12 @@ def find_layout(path: Path, channel_order: str | None) -> Layout:
     width = Counter(_width(row) for row in rows[first:] if any(row)).most_common(1)[0][0]
     dialect = next((name for name, sign in _DIALECTS.items() if re.search(sign, title)), "table")
     uv_per_unit, warnings = 1.0, []
+    if mark := _thousands_mark([cell for row in rows[first:] for cell in row]):
+        warnings.append(f"In numbers like 4{mark}200, the mark is taken to group thousands.")
     if "labels:" in title and width == 1 + len(CHANNELS) < len(names):
         # CyKit's title lists 40 labels, whatever its rows hold.
         dialect, names = "CyKit CSV", ["COUNTER", *WIRE_ORDER]
-        if all(number(cell).is_integer() for cell in rows[first][1:width]):
+        if all(number(cell.replace(mark, "")).is_integer() for cell in rows[first][1:width]):
             uv_per_unit = 1 / 1.95
     elif "labels:" in title and width < len(names) - 1 and not _named_row(above, delimiter):
         names = []
@@ -114,7 +117,9 @@ def find_layout(path: Path, channel_order: str | None) -> Layout:
                 f"CyKit's (F3 FC5 AF3 …). {ORDER_REMEDY}"
             )
     columns = Columns.named(names, path.name, channel_order)
-    return Layout(dialect, delimiter, columns, first, title, width, uv_per_unit, tuple(warnings))
+    return Layout(
+        dialect, delimiter, columns, first, title, width, mark, uv_per_unit, tuple(warnings)
+    )
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -137,6 +142,22 @@ def _split(lines: list[str]) -> tuple[str, list[list[str]]]:
 
 def _holds_samples(row: list[str]) -> bool:
     return sum(math.isfinite(number(cell)) and " " not in cell for cell in row) >= len(CHANNELS)
+
+
+def _thousands_mark(cells: list[str]) -> str:
+    """The mark that groups thousands, if a spreadsheet has put one in."""
+    for mark, decimal in (",.", ".,"):
+        both = re.compile(rf"-?\d{{1,3}}[{mark}]\d{{3}}[{decimal}]\d+")
+        marked = [cell for cell in cells if mark in cell]
+        # Without decimals, it shows in values that all lie about the headset's resting level.
+        resting = re.compile(rf"([3-9]|10)[{mark}]\d{{3}}")
+        if any(map(both.fullmatch, marked)) or (
+            sum(bool(resting.fullmatch(cell)) for cell in marked)
+            > 0.8 * len(marked)
+            > len(cells) / 4
+        ):
+            return mark
+    return ""
 
 
 def _is_numbered(rows: list[list[str]]) -> bool:

@@ -3,7 +3,9 @@
 import io
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,8 @@ from ..tables import WHITESPACE, number, open_text
 from .layout import MAX_LINE_CHARS, Layout, split_line
 
 CHUNK_ROWS = 2048
+
+_BLANK_OR_SUMMARY = re.compile(r'[\s,;|"\x1a]*($|(total|sum|mean|average)\b)', re.IGNORECASE)
 
 
 def chunks(path: Path, layout: Layout) -> Iterator[tuple[int, list[str]]]:
@@ -34,28 +38,30 @@ def _next_lines(file: io.TextIOWrapper, layout: Layout, place: int) -> list[str]
     # Files that were joined end to end repeat their titles.
     titles = set(layout.title.splitlines(keepends=True))
     lines = iter(lambda: file.readline(MAX_LINE_CHARS), "")
-    rows = (line for line in lines if line.strip(' \t\n,;|"\x1a') and line not in titles)
+    rows = (line for line in lines if line not in titles and not _BLANK_OR_SUMMARY.match(line))
     return list(itertools.islice(rows, CHUNK_ROWS))
 
 
-def parse(lines: list[str], delimiter: str, columns: Sequence[int]) -> NDArray[np.float64]:
+def parse(lines: list[str], layout: Layout, columns: Sequence[int]) -> NDArray[np.float64]:
     """(lines, columns), with NaN wherever there is no number."""
-    plain = lines if delimiter == "," else [line.replace(",", ".") for line in lines]
-    try:
-        values = np.loadtxt(
-            plain,
-            delimiter=None if delimiter == WHITESPACE else delimiter,
-            usecols=columns,
-            comments=None,
-            ndmin=2,
-        )
-        if len(values) == len(lines):
-            return values
-    except ValueError:
-        pass  # some cell is blank, quoted or garbled
+    delimiter, mark = layout.delimiter, layout.thousands_mark
+    if not mark:
+        with suppress(ValueError):  # a blank, quoted or garbled cell takes the slow way
+            values = np.loadtxt(
+                lines if delimiter == "," else [line.replace(",", ".") for line in lines],
+                delimiter=None if delimiter == WHITESPACE else delimiter,
+                usecols=columns,
+                comments=None,
+                ndmin=2,
+            )
+            if len(values) == len(lines):
+                return values
     rows = (split_line(line, delimiter) for line in lines)
     return np.array(
-        [[number(row[n]) if n < len(row) else math.nan for n in columns] for row in rows]
+        [
+            [number(row[n].replace(mark, "")) if n < len(row) else math.nan for n in columns]
+            for row in rows
+        ]
     )
 
 

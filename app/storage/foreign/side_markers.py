@@ -48,7 +48,7 @@ def _merge(own: tuple[Marker, ...], side: list[Marker], sample_s: float) -> tupl
         first = bisect.bisect_left(unmatched, Marker(marker.onset_s - 2 * sample_s, ""))
         last = bisect.bisect_left(unmatched, Marker(marker.onset_s + 2 * sample_s, ""))
         for twin in unmatched[first:last]:
-            if twin.text == value:  # a bare code, which the side file names
+            if twin.text in (value, "0"):  # a bare code, which the side file names
                 unmatched.remove(twin)
                 break
             if _letters(twin.text).startswith(_letters(label or value)):  # an annotation

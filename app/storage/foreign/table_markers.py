@@ -5,7 +5,7 @@ import re
 
 from ..marker import Marker
 from ..tables import number, plain_cell
-from .events import MARKER_KEYS, STATE_KEYS, MarkerColumn, cell_text
+from .events import MARKER_KEYS, STATE_KEYS, MarkerColumn, cell_text, combine
 from .layout import Layout, split_line
 from .rows import cells
 
@@ -22,17 +22,15 @@ class TableMarkers:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._columns = {
-            column: MarkerColumn()
-            for column, name in enumerate(layout.columns.keys)
-            if name in MARKER_KEYS + STATE_KEYS
+            name: MarkerColumn() for name in layout.columns.keys if name in MARKER_KEYS + STATE_KEYS
         }
         self._events: list[tuple[int, Marker]] = []
 
     def add(self, first_index: int, lines: list[str]) -> None:
         keys, delimiter = self._layout.columns.keys, self._layout.delimiter
-        for column, collected in self._columns.items():
-            for row, cell in enumerate(cells(lines, delimiter, column)):
-                if keys[column] in STATE_KEYS:
+        for name, collected in self._columns.items():
+            for row, cell in enumerate(cells(lines, delimiter, keys.index(name))):
+                if name in STATE_KEYS:
                     if cell:
                         collected.add(first_index + row, cell_text(cell))
                 elif cell in _NO_MARKER:
@@ -41,10 +39,10 @@ class TableMarkers:
                     self._events += [(first_index + row, m) for m in _cortex_markers(lines[row])]
                 elif (text := cell_text(cell)) != "0":
                     collected.add(first_index + row, plain_cell(text))
-        if (column := self._layout.columns.find("EVENTID")) is not None:
-            for row, cell in enumerate(cells(lines, delimiter, column)):
+        if (ids := self._layout.columns.find("EVENTID")) is not None:
+            for row, cell in enumerate(cells(lines, delimiter, ids)):
                 if cell:
-                    events = _openvibe_markers(split_line(lines[row], delimiter), column)
+                    events = _openvibe_markers(split_line(lines[row], delimiter), ids)
                     self._events += [(first_index + row, marker) for marker in events]
 
     def markers(self, rate_hz: int) -> list[Marker]:
@@ -52,13 +50,7 @@ class TableMarkers:
             Marker(max(index / rate_hz + marker.onset_s, 0), marker.text, marker.duration_s)
             for index, marker in self._events
         ]
-        for column, collected in self._columns.items():
-            name = self._layout.columns.keys[column]
-            if name in STATE_KEYS:
-                markers += collected.changes(name.lower(), rate_hz)
-            else:
-                markers += collected.markers(rate_hz)
-        return markers
+        return markers + combine(self._columns, rate_hz)
 
 
 def _cortex_markers(line: str) -> list[Marker]:

@@ -75,7 +75,7 @@ class _Samples:
     def _parse(self, chunk: int) -> NDArray[np.float64]:
         if not (lines := chunk_at(self.path, self.layout, self.places[chunk])):
             raise InputError(f"{self.path.name} changed while in use. Open it again.")
-        values = parse(lines, self.layout.delimiter, self.layout.columns.readings)
+        values = parse(lines, self.layout, self.layout.columns.readings)
         values[~(abs(values) < _MAX_UV)] = np.nan
         eeg = values[:, :_N] * self.layout.uv_per_unit
         values[:, :_N] = np.where(np.isnan(eeg), self.rest_uv, eeg)
@@ -130,9 +130,9 @@ def _add(found: _Survey, lines: list[str], layout: Layout) -> None:
     columns, delimiter = layout.columns, layout.delimiter
     flag, counter = columns.find("INTERPOLATED"), columns.find("COUNTER")
     extras = [column for column in (flag, counter) if column is not None]
-    values = parse(lines, delimiter, columns.eeg + extras)
+    values = parse(lines, layout, columns.eeg + extras)
     eeg = values[:, :_N]
-    sound = (abs(eeg) < _MAX_UV).all(axis=1)
+    sound = np.asarray((abs(eeg) < _MAX_UV).all(axis=1))
     sound[misshapen(lines, layout)] = False
     sound[-1] &= not _is_cut(lines, layout)
     first_index, found.n_rows = found.n_rows, found.n_rows + len(lines)
@@ -177,5 +177,5 @@ def _is_cut(lines: list[str], layout: Layout) -> bool:
     column = max(layout.columns.eeg)
     if len(last) != column + 1 or len(before) <= column:
         return False
-    expected, value = abs(parse(lines[-2:], layout.delimiter, [column])[:, 0])
+    expected, value = abs(parse(lines[-2:], layout, [column])[:, 0])
     return bool(expected > 1000 and value < expected / 5)
