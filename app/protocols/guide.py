@@ -67,7 +67,7 @@ class Guide:
         """Why the latest blocks gave no result."""
         self._folder = folder
         self._first_plan: Plan = GuideScript.calibration
-        self._plan = self._first_plan
+        self._plan: Plan = self._first_plan
         self._good_since = 0.0
         self._take: Take | None = None
         self._pool = ThreadPoolExecutor(1, "mindgauge-guide")

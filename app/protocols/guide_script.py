@@ -99,7 +99,7 @@ class GuideScript:
         block = TaskBlock(EYES_CLOSED, "eyes-closed", EYES_CLOSED_S)
         kept = yield from self._until_kept(_reading(EYES_CLOSED.instructions, 5.0), block)
         signal = self._log.engine.recent(EYES_CLOSED_S) if kept else None
-        alpha_hz = signal and alpha_peak(signal.raw_uv.astype(float), signal.rate_hz)
+        alpha_hz = alpha_peak(signal.raw_uv.astype(float), signal.rate_hz) if signal else None
         yield Step(Scene(title="Open your eyes", text=alpha_sentence(alpha_hz), chime=kept), 3.0)
 
     def _practise(self, contrast: Contrast) -> Script[None]:

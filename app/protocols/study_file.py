@@ -11,7 +11,7 @@ from typing import Any
 
 from ...resources import FOLDER
 from ..errors import InputError
-from ..storage.tables import read_text
+from ..storage.tables import read_text, sniff_encoding
 from . import orders, tasks
 from .blocks import TaskBlock
 from .generators import target_count
@@ -26,6 +26,8 @@ MOST_TRIALS = 10_000
 DEEPEST_GROUP = 20
 LARGEST_SEED = 2**31 - 1
 LEVELS = ("rest", "low", "mid", "high")
+# How another code page looks when read as the Western one. A participant must never see that.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|Ã[^\x00-\x7f]")
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -59,7 +61,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > LARGEST_BYTES:
             raise InputError(f"{path.name} is over 1 MB, so it is not a study file. Pick another.")
-        text = read_text(path)
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+        if sniff_encoding(path.read_bytes()) == "cp1252" and _GARBLED.search(text):
+            raise InputError(f"{path.name} is in an unknown code page. Save it as UTF-8.")
         return tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Pick another file.") from None

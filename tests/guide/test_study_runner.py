@@ -3,7 +3,7 @@ from collections import Counter
 from itertools import pairwise
 
 import pytest
-from PyQt6.QtCore import QEvent, Qt, QTimer
+from PyQt6.QtCore import QEvent, QPoint, Qt, QTimer
 from PyQt6.QtGui import QAction, QKeyEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLabel, QWidget
@@ -86,7 +86,7 @@ def blocks_of(path):
 
 
 def evaluate(capsys, folder, *options):
-    assert main(["evaluate", str(folder), "--json", *options]) == 0
+    assert main(["evaluate", str(folder), "--json", "--jobs", "1", *options]) == 0
     return json.loads(capsys.readouterr().out)
 
 
@@ -206,6 +206,17 @@ def test_a_stopped_block_leaves_its_beginning_but_no_block_marker(bench, monitor
     assert bench.wearer.workload == SimulatedWearer().workload
 
 
+def test_a_rating_can_be_given_with_the_mouse(bench, monitor, short):
+    short.write_text(SHORT[: SHORT.index("type")] + 'type = "ratings"\nratings = ["workload"]')
+    screen = begin(bench, monitor, short, short.parent).participant_screen
+    screen.resize(1000, 700)
+    screen.grab()
+    for y in range(300, 500, 20):  # down the middle, across the scale
+        QTest.mouseClick(screen, Qt.MouseButton.LeftButton, pos=QPoint(500, y))
+    press(screen, "enter")
+    assert bench.texts("survey") == ["survey/workload/5"]
+
+
 def test_a_held_key_is_no_answer(bench, monitor, short):
     screen = begin(bench, monitor, short, short.parent).participant_screen
     press(screen, "space")
@@ -227,6 +238,8 @@ def test_answers_count_while_the_monitor_has_the_keyboard(bench, monitor, short,
     for key in (Qt.Key.Key_Space, Qt.Key.Key_F):
         QTest.keyClick(monitor.windowHandle(), key)
     assert (bench.texts("response"), triggered) == (["response/correct/f"], [])
+    QTest.keyClick(monitor.windowHandle(), Qt.Key.Key_Escape)
+    assert runner.session.player.paused
     runner.stop()
     QTest.keyClick(monitor.windowHandle(), Qt.Key.Key_F)
     assert triggered

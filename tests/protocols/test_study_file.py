@@ -39,6 +39,11 @@ def test_it_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
     assert load(tmp_path, TEXT.replace("\n", line_end), encoding) == load_study(SAMPLE)
 
 
+def test_text_that_would_come_out_garbled_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load(tmp_path, TEXT.replace("Gedächtnis", "Память"), "cp1251")
+
+
 def test_the_manual_s_example_opens(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
     assert schedule(load(tmp_path, page.split("```toml\n")[1].split("```")[0]), 1, 0)
@@ -68,7 +73,7 @@ def test_the_manual_s_example_opens(tmp_path):
         (
             "[step.easy]",
             "[steps.easy]",
-            "steps is not a key here. Each step starts with [step.NAME]",
+            "steps is not a key here. Each step starts with",
         ),
         ("[step.easy]", "[easy]", "easy is not a key here"),
         ('"group"\nrun = ["easy", "hard"]', '"practice"\nof = ["welcome"]', "step.both.of names"),

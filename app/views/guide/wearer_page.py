@@ -67,7 +67,7 @@ class WearerPage(QWidget):
         )
         layout.setContentsMargins(32, 28, 32, 20)
         self.setLayout(layout)
-        self.setFocusProxy(self.name)
+        QWidget.setFocusProxy(self, self.name)
         self.name.setEditText(wearer)
         self.name.editTextChanged.connect(self._look_up)
         self.name.editTextChanged.connect(self.changed)

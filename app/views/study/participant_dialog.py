@@ -26,7 +26,7 @@ class ParticipantDialog(QDialog):
         where = "on the other screen" if second_screen else "over this screen"
         about = (
             f"About {minutes} min, plus instructions and ratings. The participant's window opens "
-            f"{where}. Escape there pauses the study and comes back here."
+            f"{where}. Escape pauses the study and comes back here."
         )
         warning = plain_label(notice, wrap=True)
         set_tone(warning, "warning")

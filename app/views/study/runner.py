@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PyQt6 import sip
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QGuiApplication, QKeyEvent, QScreen, QWindow
+from PyQt6.QtGui import QGuiApplication, QKeyEvent, QScreen
 from PyQt6.QtWidgets import QFrame, QProgressBar, QPushButton, QWidget
 
 from ...engine.engine import Engine
@@ -19,7 +19,7 @@ from .participant_dialog import ParticipantDialog
 from .scene_painter import WHITE_ON_BLACK
 from .screen import ParticipantScreen
 
-_RESPONSE_KEYS = ("h", "f", "left", "right")
+_ALWAYS_TAKEN = ("h", "f", "left", "right", "esc")
 _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 
 
@@ -32,14 +32,14 @@ class StudyRunner(QFrame):
         super().__init__(parent)
         self.session: StudySession | None = None
         self._engine, self._study_path, self._folder = engine, study_path, folder
-        self._monitor: QWindow | None = None
+        self._monitor: QObject | None = None
         self.participant_screen = ParticipantScreen(WHITE_ON_BLACK)
         self.participant_screen.setWindowTitle("Mindgauge study")
-        self.participant_screen.installEventFilter(self)
+        QObject.installEventFilter(self.participant_screen, self)
         self.participant_screen.scene_changed.connect(self._place_window)
         # It has no parent, so that minimising the monitor leaves it up. Qt must own it all the
         # same, or Python's garbage collector could destroy it on one of the engine's threads.
-        sip.transferto(self.participant_screen, None)
+        sip.transferto(self.participant_screen, self)
         self.destroyed.connect(self.participant_screen.deleteLater)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.tick)
@@ -114,26 +114,21 @@ class StudyRunner(QFrame):
         self.done_button.setVisible(session.player.takes(TASK_DONE))
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        """Watches the monitor too: a click there takes the keyboard, but must cost no answers."""
         if event is None or self.session is None or self.session.over:
             return False
-        key = key_name(event) if isinstance(event, QKeyEvent) else ""
-        if watched is self.participant_screen:
-            escaped = key == "esc" and event.type() is QEvent.Type.KeyPress
-            if escaped or event.type() is QEvent.Type.Close:
-                event.ignore()
-                self._pause()
-                return True
-        elif isinstance(event, QKeyEvent) and event.type() in _KEY_EVENTS:
-            return self._pass_to_participant(event, key)
-        return False
-
-    def _pass_to_participant(self, event: QKeyEvent, key: str) -> bool:
-        """A click on the monitor takes the keyboard with it, but must not cost any answers."""
-        assert self.session is not None
-        player = self.session.player
-        if player.paused or player.scene.away or not (key in _RESPONSE_KEYS or player.takes(key)):
+        if watched is self.participant_screen and event.type() is QEvent.Type.Close:
+            event.ignore()
+            self._pause()
+            return True
+        if not isinstance(event, QKeyEvent) or event.type() not in _KEY_EVENTS:
             return False
-        if event.type() is QEvent.Type.KeyPress:
+        player, key = self.session.player, key_name(event)
+        if player.paused or player.scene.away or not (key in _ALWAYS_TAKEN or player.takes(key)):
+            return False
+        if event.type() is QEvent.Type.KeyPress and key == "esc":
+            self._pause()
+        elif event.type() is QEvent.Type.KeyPress:
             self.participant_screen.keyPressEvent(event)
         event.accept()
         return True
@@ -176,5 +171,6 @@ class StudyRunner(QFrame):
         self.participant_screen.press(TASK_DONE)
 
     def _confirm_stop(self) -> None:
+        self._pause()  # the question takes the keyboard
         if ask(self, "Stop the study? What has been recorded is kept.", "Stop the study"):
             self.stop()
