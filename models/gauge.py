@@ -17,6 +17,9 @@ from .windows import Examples, Ids, Windows
 
 LEVELS = {2: ("low", "high"), 3: ("low", "moderate", "high")}
 
+_BATCH = 1024
+"""Windows scored at once, so that a long recording needs no more memory than a short one."""
+
 
 def level_of(readings: Array, n_levels: int) -> Ids:
     """Indices into LEVELS. The levels share the scale equally."""
@@ -36,7 +39,9 @@ class ModelScorer(Scorer):
         self._shift = model.shift
 
     def score(self, windows: Windows) -> Array:
-        readings: Array = np.mean([part.score(windows) for part in self._parts], axis=0)
+        batches = (windows[at : at + _BATCH] for at in range(0, len(windows), _BATCH))
+        scores = [[part.score(batch) for part in self._parts] for batch in batches]
+        readings: Array = np.concatenate(scores, axis=1).mean(axis=0)
         return to_reading(to_log_odds(readings) - self._shift) if self._shift else readings
 
     def close(self) -> None:

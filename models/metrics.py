@@ -1,5 +1,6 @@
 """Scores from counts of windows. A withheld window counts as a coin toss."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,10 +35,14 @@ class Scores:
         return float(self.confusion.trace() / self.counts.sum())
 
     @property
-    def balanced_accuracy(self) -> float:
-        """The mean recall of the levels that occur."""
+    def recalls(self) -> Array:
+        """Each level's share read right, or NaN if it does not occur."""
         true = self.counts.sum(axis=1)
-        return float((self.confusion.diagonal()[true > 0] / true[true > 0]).mean())
+        return self.confusion.diagonal() / np.where(true > 0, true, np.nan)
+
+    @property
+    def balanced_accuracy(self) -> float:
+        return float(np.nanmean(self.recalls))
 
     @property
     def f1(self) -> float:
@@ -52,12 +57,22 @@ class Scores:
         return (self.accuracy - chance) / (1 - chance) if chance < 1 else 0.0
 
 
-def interval(accuracies: list[float]) -> tuple[float, float] | None:
-    """Student's 95% interval for the mean over people. One person gives none."""
+def balanced_over_people(people: Sequence[Scores]) -> float:
+    """The mean over levels of people's mean recall, so it stays balanced if some lack a level."""
+    return _balanced(np.array([each.recalls for each in people]))
+
+
+def interval_over_people(people: Sequence[Scores]) -> tuple[float, float] | None:
+    """95%, by the jackknife. If everyone has every level, that is Student's interval."""
     from scipy.special import stdtrit
 
-    if len(accuracies) < 2:
+    count, recalls = len(people), np.array([each.recalls for each in people])
+    if count < 2:
         return None
-    error = np.std(accuracies, ddof=1) / np.sqrt(len(accuracies))
-    mean, margin = np.mean(accuracies), stdtrit(len(accuracies) - 1, 0.975) * error
-    return max(float(mean - margin), 0.0), min(float(mean + margin), 1.0)
+    without_one = [_balanced(np.delete(recalls, person, axis=0)) for person in range(count)]
+    margin = float(stdtrit(count - 1, 0.975) * np.std(without_one) * np.sqrt(count - 1))
+    return max(_balanced(recalls) - margin, 0.0), min(_balanced(recalls) + margin, 1.0)
+
+
+def _balanced(recalls: Array) -> float:
+    return float(np.nanmean(recalls[:, np.isfinite(recalls).any(axis=0)], axis=0).mean())

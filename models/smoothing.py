@@ -39,7 +39,8 @@ class Smoother:
 
 def to_reading(log_odds: Array) -> Array:
     """The logistic curve from 0 to 100."""
-    return 50 + 50 * np.tanh(log_odds / 2)
+    reading: Array = 50 + 50 * np.tanh(log_odds / 2)
+    return reading
 
 
 def to_log_odds(reading: Array) -> Array:

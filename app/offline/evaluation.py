@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...models.calibration import Priors
 from ...models.errors import ModelError
 from ...models.gauge import LEVELS
 from ...models.methods import DEFAULT, get_method, method_name
-from ...models.metrics import Scores, interval
+from ...models.metrics import Scores, balanced_over_people, interval_over_people
 from ..errors import InputError
 from ..storage.datasets import read_dataset
 from ..storage.reading import ReadOptions
@@ -28,6 +27,10 @@ LEAK_WARNING = (
     "Shuffled windows leak: overlapping windows of one block land on both sides, so this offline "
     "figure flatters every method. Only a later block, a later session or another person counts."
 )
+PRIOR_NOTE = (
+    "This method starts from a prior learnt on people of SAM 40 and STEW, so on those same people "
+    "the figure may be optimistic."
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Evaluation:
     split: str
     levels: tuple[str, ...]
     balanced_accuracy: float
-    """The mean over people."""
+    """Each level counts the same, and so does each person."""
     interval: tuple[float, float] | None
     accuracy: float
     """Plain accuracy. This, f1, kappa, confusion and withheld pool everyone's windows."""
@@ -118,7 +121,7 @@ def _between_people(job: Job, people: list[Person], run: Runner) -> list[list[Ou
         raise InputError(_unsuitable(job, people))
     windows = run("Reading", job.training_windows, [(person,) for person in people])
     count = min(PEOPLE_FOLDS, len(people))
-    known: Priors = priors.shipped(job.method)
+    known = priors.shipped(job.method)
     tasks = [
         (
             [
@@ -152,12 +155,12 @@ def _summarise(job: Job, outcomes: list[Outcome]) -> Evaluation:
     notes = list(dict.fromkeys(note for outcome in outcomes for note in outcome.notes))
     counts = {o.person: o.counts for o in outcomes if o.counts is not None and o.counts.any()}
     if not counts:
-        raise ModelError(notes[0] if notes else "No test block holds a whole 4 s window.")
-    by_length = [
-        {person: Scores(each[index]).balanced_accuracy for person, each in counts.items()}
-        for index in range(len(job.lengths_s))
-    ]
-    means = [sum(each.values()) / len(each) for each in by_length]
+        failed = [note for outcome in outcomes if outcome.counts is None for note in outcome.notes]
+        raise ModelError(failed[0] if failed else "No test block holds a whole 4 s window.")
+    if SPLITS[job.split].folds and priors.shipped(job.method).workload:
+        notes.append(PRIOR_NOTE)
+    by_length = [list(map(Scores, each)) for each in zip(*counts.values(), strict=True)]
+    means = [balanced_over_people(people) for people in by_length]
     longest_s = max(float(outcome.longest_s) for outcome in outcomes)
     points = {min(s, longest_s): mean for s, mean in zip(job.lengths_s, means, strict=True)}
     pooled = Scores(np.sum([each[-1] for each in counts.values()], axis=0))
@@ -166,13 +169,13 @@ def _summarise(job: Job, outcomes: list[Outcome]) -> Evaluation:
         split=job.split,
         levels=LEVELS[job.n_levels],
         balanced_accuracy=means[-1],
-        interval=interval(list(by_length[-1].values())),
+        interval=interval_over_people(by_length[-1]),
         accuracy=pooled.accuracy,
         f1=pooled.f1,
         kappa=pooled.kappa,
         confusion=pooled.confusion.round(2).tolist(),
         withheld=pooled.withheld,
-        per_person=by_length[-1],
+        per_person={name: Scores(each[-1]).balanced_accuracy for name, each in counts.items()},
         offline=job.split == SHUFFLED,
         warning=LEAK_WARNING if job.split == SHUFFLED else None,
         notes=notes,

@@ -1,7 +1,7 @@
 """Labelled stretches of recordings: from a dataset.csv, block markers, or STEW as downloaded."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 
@@ -22,7 +22,7 @@ def read_dataset(
 ) -> list[Stretch]:
     """From tables, recordings or folders. Each person's stretches come in time order."""
     stretches: list[Stretch] = []
-    recordings: list[Path] = []
+    recordings: dict[Path, str] = {}
     for path in map(Path, inputs):
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the path.")
@@ -31,11 +31,12 @@ def read_dataset(
         if path.is_dir():
             stew = list(_from_stew(path))
             stretches += stew
-            recordings += [] if stew else sorted(path.rglob("*.[eE][dD][fF]"))
+            found = [] if stew else sorted(path.resolve().rglob("*.[eE][dD][fF]"))
+            recordings |= {each.resolve(): each.parent.name for each in found}
         elif is_table(path):
             stretches += read_table(path)
         else:
-            recordings.append(path)
+            recordings[path.resolve()] = "unnamed"
     stretches += _from_markers(recordings, options)
     if not stretches:
         raise InputError(
@@ -75,13 +76,13 @@ def _stew_ratings(path: Path) -> dict[int, dict[str, float]]:
     }
 
 
-def _from_markers(paths: Sequence[Path], options: ReadOptions) -> Iterator[Stretch]:
-    """A recording is a session. Those that name no participant are their folder's person."""
-    opened = [open_recording(path, options) for path in dict.fromkeys(p.resolve() for p in paths)]
+def _from_markers(unnamed: Mapping[Path, str], options: ReadOptions) -> Iterator[Stretch]:
+    """A recording is a session. unnamed gives each one's person, if it names no participant."""
+    opened = [open_recording(path, options) for path in unnamed]
     opened.sort(key=lambda recording: recording.start or datetime.min)
     sessions: dict[str, int] = {}
     for recording in opened:
-        person = recording.details.participant or recording.path.parent.name
+        person = recording.details.participant or unnamed[recording.path]
         ratings = block_ratings(recording.markers, "workload")
         labels = ((marker, BlockLabel.parse(marker.text)) for marker in recording.markers)
         blocks = [

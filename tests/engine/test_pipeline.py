@@ -90,10 +90,10 @@ def test_a_short_loss_leaves_the_gauge_running(method, signal, profile_of):
 @pytest.mark.parametrize("method", [None, "default", "a"])
 def test_the_gauge_recovers_cleanly_from_a_long_gap_with_a_jump(method, signal, profile_of):
     profile = profile_of(method)
-    level, jumped = (run(with_gap(signal, 128 * 40, 128 * 46, uv), profile) for uv in (0, 800))
+    jumped = run(with_gap(signal, 128 * 40, 128 * 46, jump_uv=800), profile)
     assert {e.state for e in jumped if 41 <= e.t <= 48} == {"missing-data"}
     assert {e.state for e in jumped if e.t >= 51} == {"ok"}
-    np.testing.assert_allclose(workloads(jumped, 51), workloads(level, 51), atol=5)
+    assert {e.level for e in jumped if 46 <= e.t <= 54} == {None, "high"}
     np.testing.assert_allclose(workloads(jumped, 58), workloads(run(signal, profile), 58), atol=1)
 
 

@@ -9,7 +9,7 @@ from mindgauge.dsp.scalp import columns
 from mindgauge.models import importance
 from mindgauge.models.gauge import fit_model
 from mindgauge.models.method import Method, Scorer
-from mindgauge.models.metrics import Scores, interval, tally
+from mindgauge.models.metrics import Scores, balanced_over_people, interval_over_people, tally
 from mindgauge.models.smoothing import Smoother, to_reading
 from mindgauge.models.verdict import check
 from support.labelled import examples_of, smooth_drift
@@ -137,8 +137,15 @@ def test_a_withheld_window_is_a_coin_toss():
 
 
 def test_the_interval_is_students():
-    assert interval([0.6, 0.7, 0.8]) == pytest.approx((0.4516, 0.9484), abs=1e-4)
-    assert interval([0.7]) is None
+    people = [Scores(np.array([[n, 10 - n, 0], [10 - n, n, 0]])) for n in (6, 7, 8)]
+    assert interval_over_people(people) == pytest.approx((0.4516, 0.9484), abs=1e-4)
+    assert interval_over_people(people[:1]) is None
+
+
+def test_a_level_that_few_people_have_still_counts_in_full():
+    never_high = [([0, 1], [0, 1])] * 3 + [([0, 2], [0, 1])]
+    people = [Scores(tally(np.array(true), np.array(read), 3)) for true, read in never_high]
+    assert balanced_over_people(people) == pytest.approx(2 / 3)
 
 
 def test_smoothing_goes_by_time_and_forgets_what_came_before_a_gap():

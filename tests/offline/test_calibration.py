@@ -147,3 +147,15 @@ def test_the_commands_save_whatever_the_verdict_and_manage_wearers(tmp_path, cap
     sound, damaged = json.loads(capsys.readouterr().out)["wearers"]
     assert (sound["wearer"], sound["verdict"]) == ("Cy", "unverified")
     assert "damaged" in damaged["error"]
+
+
+def test_real_recordings_cut_into_made_up_blocks_are_seldom_good(data, tmp_path):
+    verdicts = []
+    for path in sorted((data / "stew").glob("*_lo.edf"))[:20]:
+        levels = enumerate(["low", "high", "high", "low"] * 2)
+        rows = [f"{path},{level},{18 * index},{18 * index + 18}" for index, level in levels]
+        (tmp_path / "dataset.csv").write_text(
+            "\n".join(["file,level,start_s,end_s", *rows]), "utf-8"
+        )
+        verdicts.append(calibrate([tmp_path], "Ada").verdict)
+    assert len(verdicts) == 20 and verdicts.count("good") <= 2

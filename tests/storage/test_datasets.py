@@ -91,3 +91,11 @@ def test_a_folder_of_recordings_is_read_from_its_markers(tmp_path):
         ("P01", "1", "low", 4, None, "stressed"),
         ("P01", "2", "high", 4, 8, None),
     ]
+
+
+def test_recordings_with_no_participant_are_one_person_or_their_folders(tmp_path):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+    paths = [record(tmp_path / name / "1.edf", "L", seconds=2) for name in "ab"]
+    assert [s.person for s in read_dataset(paths)] == ["unnamed", "unnamed"]
+    assert [s.person for s in read_dataset([tmp_path])] == ["a", "b"]
