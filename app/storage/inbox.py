@@ -44,7 +44,7 @@ class Inbox:
         """The time, text and duration of each new marker, oldest first."""
         self._show_alive()
         markers = []
-        for path in self._folder.glob("*.json"):
+        for path in [path for path in self._folder.iterdir() if path.suffix == ".json"]:
             with suppress(ValueError, KeyError, TypeError, FileNotFoundError):
                 if path.stat().st_size <= LARGEST_NOTE_BYTES:
                     note = json.loads(path.read_bytes())

@@ -4,7 +4,8 @@ import time
 
 from ...storage.inbox import Inbox
 from ..engine import Engine
-from .marker_input import POLL_S
+
+POLL_S = 0.2
 
 
 class FolderInput:

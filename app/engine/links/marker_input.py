@@ -12,7 +12,7 @@ class MarkerInput(Protocol):
     name: str
 
     def poll(self, engine: Engine) -> None:
-        """Wait up to POLL_S, and mark whatever arrives."""
+        """Wait a moment, and mark whatever arrives."""
 
     def close(self) -> None: ...
 
