@@ -37,16 +37,19 @@ class Findings:
 
 
 class _Deadline(Event):
-    """An event that sets itself."""
+    """An event that sets itself, counting from the first look, when the source is ready."""
 
     def __init__(self, seconds: float) -> None:
         super().__init__()
         self.restart(seconds)
 
     def restart(self, seconds: float) -> None:
-        self._end_s = now() + seconds
+        self._seconds = seconds
+        self._end_s: float | None = None
 
     def is_set(self) -> bool:
+        if self._end_s is None:
+            self._end_s = now() + self._seconds
         return now() >= self._end_s
 
 

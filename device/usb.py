@@ -1,8 +1,9 @@
 """The headset as a source: waits for its dongle, streams, and comes back after any dropout."""
 
-import sys
+import logging
+import math
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from threading import Event
 
 import numpy as np
@@ -10,22 +11,25 @@ import numpy as np
 from . import status
 from .block import Block
 from .clock import Clock, now
-from .dongle import Dongle, OpenDongle, find_dongles, load_hidapi
+from .dongle import Dongle, Usb
+from .interfaces import InterfacePicker, joined_reports
+from .pump_client import Pump, start_usb
 from .receiver import Receiver
 from .source import LinkStatus
 
 _LOOK_EVERY_S = 0.25
-_SWITCH_INTERVAL_S = 0.0001
 
 
 def dongle_present() -> bool:
-    return any(not dongle.is_cable for dongle in find_dongles(load_hidapi()))
+    with closing(start_usb()) as usb:
+        return any(not dongle.is_cable for dongle in usb.find())
 
 
 class HeadsetSource:
     """Once it has streamed, it yields filled blocks while the link is down, so that time goes on.
 
-    Make it on the main thread. `on_reports` gets the raw reports as they come, decodable or not.
+    `on_reports` gets the raw reports as they come, decodable or not. Another clock than `now` is
+    only for use with a stand-in for hidapi.
     """
 
     name = "Headset"
@@ -40,21 +44,37 @@ class HeadsetSource:
         self.serial = serial
         """The dongle in use, or last in use."""
         self._wanted = serial
-        self._hidapi = load_hidapi()
         self._clock = clock
         self._on_reports = on_reports
         self._bystanders: set[str] = set()
 
     def stream(self, stop: Event) -> Generator[Block | LinkStatus, None, None]:
         receiver = Receiver()
+        while True:
+            try:
+                with closing(start_usb(self._clock)) as usb:
+                    yield from self._watch(usb, receiver, stop)
+                return
+            except EOFError:
+                logging.getLogger(__name__).warning("The USB reader died, and is started again")
+                yield from receiver.absent(status.no_dongle(), self._clock())
+                stop.wait(_LOOK_EVERY_S)
+
+    def _watch(
+        self, usb: Usb | Pump, receiver: Receiver, stop: Event
+    ) -> Iterator[Block | LinkStatus]:
         while not stop.is_set():
-            picked = self._pick(find_dongles(self._hidapi))
+            picked = self._pick(usb.find())
             if isinstance(picked, LinkStatus):
                 yield from receiver.absent(picked, self._clock())
             else:
                 self.serial = picked.serial
-                refusal = yield from self._listen(picked, receiver, stop)
-                found = find_dongles(self._hidapi)
+                receiver.connect(picked.serial, self._clock())
+                refusal = usb.open(picked.paths)
+                refusal = refusal or (yield from self._listen(usb, picked, receiver, stop))
+                if stop.is_set() and not refusal:
+                    return
+                found = usb.find()
                 # Dongles that were there beside ours are someone else's: never switch to them.
                 self._bystanders = {other.serial for other in found} - {picked.serial}
                 if refusal and picked in found:
@@ -62,27 +82,27 @@ class HeadsetSource:
             stop.wait(_LOOK_EVERY_S)
 
     def _listen(
-        self, picked: Dongle, receiver: Receiver, stop: Event
+        self, usb: Usb | Pump, dongle: Dongle, receiver: Receiver, stop: Event
     ) -> Generator[Block | LinkStatus, None, str]:
         """Stream until the dongle goes. Returns the cause if it could not be read at all."""
-        try:
-            dongle = OpenDongle(self._hidapi, picked, self._clock)
-        except OSError as error:
-            return str(error)
-        receiver.connect(picked.serial, self._clock())
-        with closing(dongle), _quick_turns():
-            batch = dongle.read()
-            # Windows opens a dongle that another program holds, and fails only on reading.
-            if batch.failure and not batch.reports:
-                return batch.failure
-            while True:
-                reports = b"".join(batch.reports)
+        picker = InterfacePicker(dongle.serial, len(dongle.paths))
+        batch = usb.read()
+        # Windows opens a dongle that another program holds, and fails only on reading.
+        if batch.failure and not batch.reports:
+            return batch.failure
+        stopped_s = math.inf
+        while True:
+            if data := picker.sift(batch):
+                reports = joined_reports(data)
                 if self._on_reports and reports:
                     self._on_reports(reports)
-                yield from receiver.receive(reports, np.array(batch.arrivals_s), batch.until_s)
-                if batch.failure or stop.is_set():
-                    break
-                batch = dongle.read()
+                yield from receiver.receive(reports, np.array(data.arrivals_s), data.until_s)
+            if stop.is_set():
+                stopped_s = min(stopped_s, self._clock())
+            # What had arrived by the stop is still wanted.
+            if batch.failure or max([batch.until_s, *batch.arrivals_s[-1:]]) >= stopped_s:
+                break
+            batch = usb.read()
         yield from receiver.interrupt()
         return ""
 
@@ -99,18 +119,3 @@ class HeadsetSource:
         if found and not dongles:
             return status.ON_CHARGER
         return status.no_dongle(self.serial, tuple(dongles))
-
-
-@contextmanager
-def _quick_turns() -> Iterator[None]:
-    """Make busy threads hand the interpreter over sooner.
-
-    Every read gives the interpreter up, and by default a busy thread then keeps it for 5 ms. That
-    allows 200 reads a second, and an EPOC+ sends 384 reports.
-    """
-    before_s = sys.getswitchinterval()
-    sys.setswitchinterval(min(before_s, _SWITCH_INTERVAL_S))
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(before_s)

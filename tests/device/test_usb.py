@@ -1,5 +1,4 @@
 import sys
-import types
 
 import numpy as np
 import pytest
@@ -7,12 +6,11 @@ import pytest
 from mindgauge.device.dongle import USB_IDS
 from mindgauge.device.identify import Mode
 from mindgauge.device.keys import KEYS
-from mindgauge.device.source import DeviceError
 from mindgauge.device.transmitter import EPOC, SERIAL
-from mindgauge.device.usb import HeadsetSource, dongle_present
+from mindgauge.device.usb import dongle_present
 from mindgauge.resources import FOLDER
 from support.headset import PLUS_128, PLUS_256, counts_of, gaps_of, on_air, sent_counts, split
-from support.hidapi import FakeDongle, FakeHidapi
+from support.hidapi import FakeDongle
 
 EVERY_MODE = [Mode(key, rate_hz) for key in KEYS.values() for rate_hz in key.layout.cycles]
 OTHER = "SN0000000000ABCD"
@@ -124,25 +122,6 @@ def test_the_interpreters_switch_interval_is_put_back(listen):
     before_s = sys.getswitchinterval()
     listen(FakeDongle(on_air(1)), seconds=1)
     assert sys.getswitchinterval() == before_s
-
-
-@pytest.mark.parametrize("system", ["darwin", "win32"])
-def test_other_systems_use_hid_and_first_on_the_making_thread(monkeypatch, system):
-    calls = []
-    hid = FakeHidapi()
-    hid.enumerate = lambda *ids: calls.append(ids)
-    monkeypatch.setitem(sys.modules, "hid", hid)
-    monkeypatch.setattr(sys, "platform", system)
-    HeadsetSource()
-    assert calls
-
-
-@pytest.mark.parametrize("module", [None, types.ModuleType("the other hid")])
-def test_a_missing_or_hidden_library_gets_its_remedy(monkeypatch, module):
-    for name in ("hid", "hidraw"):
-        monkeypatch.setitem(sys.modules, name, module)
-    with pytest.raises(DeviceError, match="force-reinstall hidapi"):
-        HeadsetSource()
 
 
 def test_the_udev_rule_covers_every_dongle():

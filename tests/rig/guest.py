@@ -14,8 +14,10 @@ PLAN = json.loads(Path("plan.json").read_text(encoding="utf-8"))
 MINDGAUGE = Path(sys.executable).with_name("mindgauge")
 GADGET = Path("/sys/kernel/config/usb_gadget/dongle")
 PATIENCE_S = 60
-# Root without this capability is refused like anyone else, and can still read a private home.
-WITHOUT_PRIVILEGE = ("setpriv", "--bounding-set", "-dac_override")
+# A user who may read a private home, which may hold Python, but may not open the dongle.
+AS_A_USER = (
+    "setpriv", "--reuid=1000", "--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"
+)  # fmt: skip
 
 
 def wait_for(what, is_so):
@@ -66,9 +68,9 @@ def unplug():
     wait_for("no interfaces", lambda: not nodes())
 
 
-def allow(is_allowed):
+def allow():
     for node in nodes():
-        os.chown(node, 0 if is_allowed else 65534, -1)
+        node.chmod(0o666)
 
 
 class Headset:
@@ -94,7 +96,7 @@ class Program:
         self._name = name
         with Path(f"{name}.out").open("wb") as out, Path(f"{name}.err").open("wb") as err:
             command = [*prefix, MINDGAUGE, *arguments.split()]
-            self.process = subprocess.Popen(command, stdout=out, stderr=err)
+            self._process = subprocess.Popen(command, stdout=out, stderr=err)
 
     def wait_to_say(self, words):
         said = Path(f"{self._name}.err")
@@ -102,34 +104,32 @@ class Program:
 
     def wait_to_listen(self):
         def is_listening():
-            handles = Path(f"/proc/{self.process.pid}/fd").iterdir()
+            handles = Path("/proc").glob("[0-9]*/fd/*")
             return any("hidraw" in os.path.realpath(handle) for handle in handles)
 
         wait_for(f"{self._name} to open the dongle", is_listening)
 
     def end(self, interrupt=False):
         if interrupt:
-            self.process.send_signal(signal.SIGINT)
-        status = self.process.wait(PATIENCE_S)
+            self._process.send_signal(signal.SIGINT)
+        status = self._process.wait(PATIENCE_S)
         Path(f"{self._name}.status").write_text(str(status), encoding="utf-8")
 
 
 def a_troubled_day():
     """One recording through every state, an unplug and a radio drop."""
-    monitor = Program("day", "monitor headset --record day.edf --json", WITHOUT_PRIVILEGE)
+    monitor = Program("day", "monitor headset --record day.edf --json", AS_A_USER)
     monitor.wait_to_say("No dongle")
-    monitor.process.send_signal(signal.SIGSTOP)  # so that it cannot slip in before the refusal
     plug(PLAN["epoc"]["serial"])
-    allow(False)
-    monitor.process.send_signal(signal.SIGCONT)
     monitor.wait_to_say("No permission")
-    allow(True)
+    allow()
     monitor.wait_to_say("silent")
     headset = Headset("epoc")
     headset.send(7)
     unplug()
     time.sleep(2)
     plug(PLAN["epoc"]["serial"])
+    allow()
     monitor.wait_to_listen()
     headset.send(3)
     time.sleep(2.5)
@@ -166,6 +166,8 @@ def udev_rule():
 
 
 if __name__ == "__main__":
+    for folder in (Path.cwd(), Path.home()):
+        folder.chmod(0o777)
     build_gadget()
     for scenario in (a_troubled_day, sixteen_bits, no_key, udev_rule):
         scenario()

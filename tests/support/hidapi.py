@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mindgauge.device.dongle import HIDAPI
 from mindgauge.device.transmitter import SERIAL
 from support.clock import ManualClock
 
@@ -41,8 +42,7 @@ class FakeHidapi:
         self.n_overflowed = 0
 
     def install(self, monkeypatch):
-        for name in ("hid", "hidraw"):
-            monkeypatch.setitem(sys.modules, name, self)
+        monkeypatch.setitem(sys.modules, HIDAPI, self)
         return self
 
     def sleep(self, seconds):
@@ -80,6 +80,12 @@ class RealTimeHidapi(FakeHidapi):
     def device(self):
         self._start_s = self._start_s or time.perf_counter()
         return super().device()
+
+
+def install_in_pump(monkeypatch, folder, source):
+    """Make the pump process import this source in place of hidapi."""
+    (folder / f"{HIDAPI}.py").write_text(source, encoding="utf-8")
+    monkeypatch.syspath_prepend(folder)
 
 
 class _Handle:

@@ -1,0 +1,98 @@
+"""Starts the pump process, and offers the methods of the Usb that runs in it."""
+
+import json
+import os
+import subprocess
+import sys
+from collections import deque
+from typing import Any
+
+from .clock import Clock, now
+from .dongle import HIDAPI, Batch, Dongle, Usb
+from .source import DeviceError
+
+# Ctrl-C must not reach it: the program ends it, once the last reports are in.
+_DETACHED: dict[str, Any] = {"start_new_session": True}
+if sys.platform == "win32":
+    _DETACHED = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+
+
+class Pump:
+    """Its methods raise EOFError if the process has died."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.pump"],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
+            **_DETACHED,
+        )
+        self._answers: deque[Any] = deque()
+        self._unfinished = b""
+        try:
+            failure = self._answer()
+        except EOFError:
+            failure = (
+                f"The USB reader did not start. Try `python -m {__package__}.pump` to see why."
+            )
+        except BaseException:
+            self.close()
+            raise
+        if failure:
+            self.close()
+            raise DeviceError(failure)
+
+    def find(self) -> list[Dongle]:
+        return [Dongle(**_with_bytes(found, "paths")) for found in self._ask("find")]
+
+    def open(self, paths: list[bytes]) -> str:
+        return str(self._ask([path.hex() for path in paths]))
+
+    def read(self) -> Batch:
+        """The next batch. Those that have piled up come as one, which is quicker to decode."""
+        batch = self._answer()
+        while self._answers and batch["reports"] and self._goes_on(batch, self._answers[0]):
+            later = self._answers.popleft()
+            batch["reports"] += later["reports"]
+            batch["arrivals_s"] += later["arrivals_s"]
+            batch["failure"] = later["failure"]
+        return Batch(**_with_bytes(batch, "reports"))
+
+    def close(self) -> None:
+        with self._process:
+            self._process.kill()
+
+    @staticmethod
+    def _goes_on(batch: dict[str, Any], later: dict[str, Any]) -> bool:
+        return bool(later["reports"]) and later["interface"] == batch["interface"]
+
+    def _ask(self, request: object) -> Any:
+        assert self._process.stdin
+        try:
+            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+        except OSError as error:
+            raise EOFError from error
+        return self._answer()
+
+    def _answer(self) -> Any:
+        assert self._process.stdout
+        while not self._answers:
+            if not (received := self._process.stdout.read(1 << 16)):
+                raise EOFError
+            *lines, self._unfinished = (self._unfinished + received).split(b"\n")
+            self._answers.extend(map(json.loads, lines))
+        return self._answers.popleft()
+
+
+def start_usb(clock: Clock = now) -> Usb | Pump:
+    """A stand-in for hidapi in sys.modules cannot reach another process, so it runs here."""
+    module = sys.modules.get(HIDAPI)
+    is_stand_in = module is not None and getattr(module, "__spec__", None) is None
+    return Usb(clock) if is_stand_in else Pump()
+
+
+def _with_bytes(fields: dict[str, Any], name: str) -> dict[str, Any]:
+    return fields | {name: [bytes.fromhex(text) for text in fields[name]]}

@@ -1,0 +1,125 @@
+"""The real pump process in real time, behind a queue as short as that of macOS."""
+
+import ctypes
+import os
+import subprocess
+import sys
+import time
+from threading import Event
+
+import numpy as np
+import psutil
+import pytest
+
+from mindgauge.app.engine.engine import Engine
+from mindgauge.app.storage.reading import open_recording
+from mindgauge.device.block import Block, join
+from mindgauge.device.source import DeviceError
+from mindgauge.device.usb import HeadsetSource, dongle_present
+from support.headset import PLUS_256, counts_of, gaps_of, sent_counts
+from support.hidapi import install_in_pump
+
+BLOCKED_S = 10
+HEADSET = """
+from support.headset import PLUS_256, on_air
+from support.hidapi import FakeDongle, RealTimeHidapi
+
+hidapi = RealTimeHidapi(FakeDongle(on_air(14, PLUS_256)))
+enumerate, device = hidapi.enumerate, hidapi.device
+"""
+
+
+@pytest.fixture
+def headset(monkeypatch, tmp_path):
+    install_in_pump(monkeypatch, tmp_path, HEADSET)
+
+
+@pytest.fixture
+def busy_cores():
+    spin = f"import time\nwhile time.process_time() < {3 * BLOCKED_S}: pass"
+    spinners = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(os.cpu_count())]
+    yield
+    for spinner in spinners:
+        spinner.kill()
+        spinner.wait()
+
+
+def pumps(parent=None):
+    children = psutil.Process(parent).children(recursive=True)
+    return [child for child in children if "mindgauge.device.pump" in child.cmdline()]
+
+
+def hold_the_interpreter(seconds):
+    """As a long call into a library does. No other thread of this process can run."""
+    if sys.platform == "win32":
+        ctypes.PyDLL("kernel32").Sleep(1000 * seconds)
+    else:
+        ctypes.PyDLL(None).sleep(seconds)
+
+
+def test_no_report_is_lost_with_every_core_busy_and_the_main_thread_blocked(
+    headset, busy_cores, tmp_path
+):
+    """384 reports a second fill the queue in 78 ms."""
+    engine = Engine(HeadsetSource(), seconds=BLOCKED_S + 2)
+    engine.start_recording(tmp_path / "busy.edf")
+    with engine:
+        while not (engine.snapshot().t or engine.finished):
+            time.sleep(0.05)
+        hold_the_interpreter(BLOCKED_S)
+        while not engine.finished:
+            pass
+    block = open_recording(tmp_path / "busy.edf").read(0, (BLOCKED_S + 2) * 256)
+    assert gaps_of(block) == []
+    np.testing.assert_array_equal(counts_of(block), sent_counts(14, PLUS_256)[: 12 * 256])
+    assert not pumps()
+
+
+def test_a_pump_that_dies_is_replaced(headset):
+    stop, blocks, states = Event(), [], []
+    for item in HeadsetSource().stream(stop):
+        if not isinstance(item, Block):
+            states.append(item.state)
+            continue
+        if not blocks:
+            pumps()[0].kill()
+        blocks.append(item)
+        if states.count("streaming") == 2 and not item.filled.any():
+            stop.set()
+    assert states == ["streaming", "no-dongle", "streaming"]
+    assert len(gaps_of(join(blocks))) == 1
+
+
+@pytest.mark.parametrize("is_plugged", [False, True])
+def test_the_pump_ends_when_the_program_is_killed(monkeypatch, tmp_path, is_plugged):
+    source = HEADSET if is_plugged else "device = None\ndef enumerate(*ids): return []"
+    install_in_pump(monkeypatch, tmp_path, source)
+    program = (
+        "import threading; from mindgauge.device.usb import HeadsetSource\n"
+        "for item in HeadsetSource().stream(threading.Event()): print(flush=True)"
+    )
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as running:
+        running.stdout.readline()
+        (pump,) = pumps(running.pid)
+        running.kill()
+    for _ in range(200):
+        if not pump.is_running() or pump.status() == psutil.STATUS_ZOMBIE:
+            return
+        time.sleep(0.05)
+    pytest.fail("the pump outlived the program")
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("raise ImportError('no libudev')", "no libudev.*\n.*force-reinstall hidapi"),
+        ("class Device: ...", "Another package"),
+        ("import os; os._exit(1)", "did not start"),
+    ],
+)
+def test_a_broken_library_gets_its_remedy(monkeypatch, tmp_path, source, words):
+    install_in_pump(monkeypatch, tmp_path, source)
+    with pytest.raises(DeviceError, match=words):
+        dongle_present()
+    assert not pumps()
