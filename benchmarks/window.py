@@ -23,6 +23,7 @@ def _running(*arguments: str | Path) -> Iterator[subprocess.Popen[str]]:
     """In a folder of its own, with default settings."""
     with tempfile.TemporaryDirectory() as folder:
         environment = {**os.environ, "MINDGAUGE_HOME": folder}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program is compiled
         with subprocess.Popen(
             [sys.executable, *arguments],
             cwd=folder,
@@ -71,6 +72,7 @@ def launch(repeats: int = 7) -> tuple[float, float]:
             _answer(process)
             return time.perf_counter() - start
 
+    seconds(OURS, "launch")  # fills the caches
     pairs = [(seconds(OURS, "launch"), seconds(PLAIN, "empty")) for _ in range(repeats)]
     ours, plain = zip(*pairs, strict=True)
     return statistics.median(ours), statistics.median(plain)

@@ -1,7 +1,7 @@
 """Helpers for the views that paint themselves."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QPainter, QPolygonF
 
@@ -25,14 +25,14 @@ def tick_step_s(px_per_s: float) -> int:
     return next((step for step in _TICKS_S if step * px_per_s >= 70), _TICKS_S[-1])
 
 
-def polyline(x: ArrayLike, y: ArrayLike) -> QPolygonF:
-    """Filled through its memory, since making a QPointF for each sample is a hundredfold slower."""
-    points = np.column_stack([x, y]).astype(np.float64)
+def polyline(x: NDArray[np.float64], y: NDArray[np.float64]) -> QPolygonF:
+    """y may have several rows, which follow each other. Making each QPointF would be far slower."""
     line = QPolygonF()
-    line.fill(QPointF(), len(points))
+    line.fill(QPointF(), y.size)
     memory = line.data()
-    memory.setsize(points.nbytes)
-    np.frombuffer(memory, np.float64)[:] = points.ravel()  # type: ignore[call-overload]
+    memory.setsize(16 * y.size)
+    points = np.frombuffer(memory, np.float64).reshape(*y.shape, 2)  # type: ignore[call-overload]
+    points[..., 0], points[..., 1] = x, y
     return line
 
 

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...device.clock import Clock, now
 from ...device.replay import ReplaySource
 from ...device.source import LinkState, Source
-from ...device.usb import HeadsetSource
 from ...models.profile import Profile
 from ..engine.engine import Engine
 from ..engine.signal_buffer import KEPT_S, SignalBuffer
@@ -22,12 +22,15 @@ from ..storage.recording import ReadOptions, Recording
 
 class Feed:
     def __init__(
-        self, source: Source, file: Recording | None = None, seconds: float | None = None
+        self,
+        source: Source,
+        file: Recording | None = None,
+        seconds: float | None = None,
+        clock: Clock = now,
     ) -> None:
-        self.engine = Engine(source, seconds=seconds)
+        self.engine = Engine(source, seconds=seconds, clock=clock)
         self.file = file
         self.options = ReadOptions()
-        self.is_headset = isinstance(source, HeadsetSource)
         self.seconds = seconds
         """The window closes after this much signal."""
         self.replay = source if isinstance(source, ReplaySource) else None

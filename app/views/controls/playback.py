@@ -4,6 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
+from ...errors import InputError
 from ...storage.marker import Marker
 from ..choices import JumpSlider, Menu, MenuButton
 from ..context import Context
@@ -73,12 +74,15 @@ class PlaybackBar(QWidget):
     def _can_seek(self) -> bool:
         """Not while the replay is recorded, since a recording is one unbroken stretch."""
         feed = self._context.feed
-        return feed.file is not None and feed.engine.recording is None
+        return bool(feed.file and not feed.snapshot.finished and not feed.engine.recording)
 
     def seek(self, t_s: float) -> None:
         self._jumped_to = None
         if self._can_seek:
-            self._context.feed.seek(t_s)
+            try:
+                self._context.feed.seek(t_s)
+            except (InputError, OSError) as error:
+                self._context.warned.emit(f"The file can no longer be read. {error}")
             self._context.acted.emit()
 
     def _slide(self, value: int) -> None:

@@ -46,7 +46,7 @@ class Sources:
 
     def _use_headset(self) -> None:
         feed = self._context.feed
-        if not feed.is_headset or feed.link_is_down:
+        if not feed.engine.source.live or feed.link_is_down:
             self._open("headset", ReadOptions())
 
     def _pick_file(self) -> None:

@@ -41,6 +41,7 @@ class Wearers:
             self._use("")
             self._context.warned.emit(f"The gauge is uncalibrated. {error}")
         self._context.change(wearer=self.name)
+        self._context.acted.emit()
 
     def _use(self, name: str) -> None:
         self._profile = load_profile(name) if name else None

@@ -154,7 +154,7 @@ class MainWindow(QMainWindow):
     def _take_snapshot(self) -> None:
         feed = self.context.feed
         feed.update()
-        waits = not feed.has_signal and (feed.is_headset or feed.snapshot.finished)
+        waits = not feed.has_signal and (feed.engine.source.live or feed.snapshot.finished)
         self._pages.setCurrentWidget(self.waiting if waits else self.monitor)
         # Qt takes "[*]" in a title for its own mark, unless it is doubled.
         self.setWindowTitle(f"{feed.engine.source.name} – Mindgauge".replace("[*]", "[*][*]"))
@@ -215,6 +215,7 @@ class MainWindow(QMainWindow):
             context.change(geometry=geometry, splitters=self.monitor.splitter_states())
         self.hide()
         self.outputs.wait()
+        self.status_bar.clearMessage()
 
 
 def _dropped_file(event: QDropEvent) -> Path | None:

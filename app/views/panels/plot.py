@@ -26,12 +26,19 @@ class Plot(pg.PlotWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
+        self.adopt_menus(self.plotItem)
         self.left, self.bottom = self.plotItem.getAxis("left"), self.plotItem.getAxis("bottom")
         self.left.setWidth(50)
         self.bottom.setHeight(18)
         self.note = pg.LabelItem("", parent=self.plotItem.vb)
         self.note.anchor((0.5, 0.5), (0.5, 0.35))
         self.axis_labels = {self.left: y_label, self.bottom: ""}
+
+    def adopt_menus(self, item: pg.PlotItem) -> None:
+        """pyqtgraph makes them even when they are off, with no parent to free them."""
+        for menu in (item.ctrlMenu, item.vb.menu):
+            if menu is not None:
+                menu.setParent(self, menu.windowFlags())
 
     def say(self, note: str) -> None:
         if note != self.note.text:

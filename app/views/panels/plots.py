@@ -50,6 +50,7 @@ class SpectrogramView(Plot):
         heat = pg.ColorMap(None, theme.heat_colours())
         scale = pg.ColorBarItem(_RANGE_DB, width=10, colorMap=heat, interactive=False)
         scale.setImageItem(self.image, insert_in=self.plotItem)
+        self.adopt_menus(scale)
         self.axis_labels[scale.axis] = "dB µV²/Hz"
         self.fix_x_axis(-KEPT_S, 0, 10, "s")
         self.plotItem.setYRange(0, 45, padding=0)  # the headset's own filter ends there

@@ -29,15 +29,15 @@ class Reading:
 def current_reading(feed: Feed) -> Reading:
     snapshot = feed.snapshot
     estimate, link = snapshot.estimate, snapshot.link
+    if snapshot.failure:
+        return Reading(status=Line(snapshot.failure, "danger"))
     if feed.at_end:
         return Reading(level="ended", status=Line("End of the recording. Space plays it again."))
     if feed.paused:
         return Reading(level="paused", status=Line("The replay is paused. Space goes on."))
     if estimate is None:
-        if feed.link_is_down:
-            return Reading(
-                status=Line(snapshot.failure or (link.message if link else ""), "danger")
-            )
+        if link is not None and feed.link_is_down:
+            return Reading(status=Line(link.message, "danger"), remedy=link.remedy)
         return Reading(level="starting", status=Line("The first reading takes 4 s of signal."))
     if estimate.workload is None or estimate.level is None:
         return Reading(status=Line(estimate.message, "danger"), remedy=estimate.remedy)
@@ -61,6 +61,8 @@ def provenance(profile: Profile | None, now: datetime | None = None) -> Line:
         return Line(f"{about} · made {age} · {tested} on other people", "warning")
     name = profile.wearer if len(profile.wearer) <= 24 else profile.wearer[:23] + "…"
     text = f"{name} · calibrated {age} · {tested}, {profile.verdict}"
+    if profile.simulated:
+        return Line(f"{text} · made on the simulator, not on a person", "warning")
     if profile.warning:
         return Line(f"{text}. {profile.warning}", _VERDICT_TONES[profile.verdict] or "warning")
     return Line(text, _VERDICT_TONES[profile.verdict])

@@ -42,7 +42,7 @@ class TimelinePanel(Card):
         feed, plot = self._context.feed, self.plot
         markers, timeline, t_s = feed.engine.markers(), feed.timeline(), feed.snapshot.t
         threshold = self._context.settings.alert_high
-        step = round(t_s * (1 if feed.file is None else min(4, 1000 / plot.span_s + 1)))
+        step = round(t_s / plot.span_s * plot.width()) if feed.file else plot.span_s < t_s
         moment = (step, len(markers), timeline.seconds_at, threshold, theme.colours(), feed)
         if moment == self._shown:
             return

@@ -1,21 +1,25 @@
-"""The picture of the traces. Each frame scrolls it, and draws only the strip that is new."""
+"""The picture of the traces, like a chart recorder's paper.
+
+The paper is a little wider than the view. Each frame adds only the new samples and shows a part
+further right. When the paper runs out, it is scrolled back and ruled afresh.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import QLineF, QRect, QRectF
+from PyQt6.QtCore import QLineF, QRectF, QSize
 from PyQt6.QtGui import QPainter, QPen, QPixmap
 
-from ....dsp.scalp import CHANNELS, POSITIONS
+from ....dsp.scalp import CHANNELS, POSITIONS, columns
 from ...engine.snapshot import RecentSignal
 from .. import theme
 from ..drawing import CENTRE, clock_text, polyline, runs, tick_step_s
 
 AXIS_PX = 16
-_SEAM_PX = 3
-"""Drawn again, because the next sample changes how the line ends."""
+_SPARE_PX = 256
 _LOOK_BACK_S = 0.5
 
 Reader = Callable[[float], RecentSignal | None]
@@ -44,111 +48,120 @@ class TraceStyle:
 class TraceStrip:
     """Works in device pixels, so that scrolling is exact at any screen scale."""
 
-    def __init__(self, style: TraceStyle, width_px: int, height_px: int, ratio: float) -> None:
-        self.style = style
-        self.pixmap = QPixmap(max(1, width_px), max(1, height_px))
-        self.pixmap.fill(theme.colour("panel"))
+    def __init__(self, style: TraceStyle, size: QSize, ratio: float) -> None:
         self.latest: RecentSignal | None = None
-        self._ratio = ratio
-        self._px_per_s = self.pixmap.width() / style.span_s
-        self._right_px = 0
-        """The pixel at the right edge, counted from the stream's start."""
-        self._centres_uv: NDArray[np.float32] = np.zeros(len(CHANNELS), np.float32)
-        self._centred_s = 0.0
+        self._made_for = (style, size, ratio, theme.colours())
+        self._style, self._ratio = style, ratio
+        self._width_px, height_px = ceil(size.width() * ratio), ceil(size.height() * ratio)
+        self._paper = QPixmap(self._width_px + _SPARE_PX, height_px)
+        self._paper.fill(theme.colour("panel"))
+        self._px_per_s = self._width_px / style.span_s
+        # Of the paper's and the view's left edges, counted from the stream's start.
+        self._paper_px = self._view_px = 0
+
+        self._lanes_px = height_px - AXIS_PX * ratio
+        lane_px, centres_px = style.lanes(self._lanes_px)
+        self._lane_px, self._centres_px = lane_px, np.array(list(centres_px.values()))
+        self._columns = np.array(columns(style.channels))
+        self._reach = np.where([name in style.bad_sensors for name in style.channels], 0.45, 2.5)
+        self._pens = [QPen(theme.colour(style.colour_of(name)), 0) for name in style.channels]
+        self._zeros_uv: NDArray[np.float32] = np.zeros(len(CHANNELS), np.float32)
+        self._zeroed_s = 0.0
+
+    def suits(self, style: TraceStyle, size: QSize, ratio: float) -> bool:
+        return self._made_for == (style, size, ratio, theme.colours())
 
     def x_of(self, t_s: float) -> float:
         """In the widget's pixels."""
-        return self._device_x(t_s) / self._ratio
+        return (t_s * self._px_per_s - self._view_px) / self._ratio
+
+    def paint(self, painter: QPainter) -> None:
+        part = QRectF(self._view_px - self._paper_px, 0, self._width_px, self._paper.height())
+        target = QRectF(0, 0, part.width() / self._ratio, part.height() / self._ratio)
+        painter.drawPixmap(target, self._paper, part)
 
     def advance(self, read: Reader) -> bool:
         """Draw up to the latest sample. False if nothing has changed."""
         signal, drawn = read(_LOOK_BACK_S), self.latest
         if signal is None or not len(signal.filled):
             return False
-        same_stream = drawn is not None and drawn.rate_hz == signal.rate_hz
-        new_s = _end_s(signal) - _end_s(drawn) if drawn and same_stream else -1.0
+        new_s = end_s(signal) - end_s(drawn) if drawn and drawn.rate_hz == signal.rate_hz else -1
         if new_s == 0:
             return False
-        whole = not 0 < new_s < self.style.span_s / 2 or self._has_drifted(signal)
-        needed_s = (self.style.span_s if whole else new_s) + 2 * _SEAM_PX / self._px_per_s + 0.05
-        if needed_s > _LOOK_BACK_S:
-            signal = read(needed_s + _LOOK_BACK_S) or signal
-        if not whole and drawn and signal.first_index / signal.rate_hz > _end_s(drawn):
-            whole = True  # a seek has skipped samples
-        self._draw(signal, whole)
+        if drawn and 0 < new_s < self._style.span_s and not self._has_drifted(signal):
+            if new_s >= _LOOK_BACK_S:
+                signal = read(new_s + _LOOK_BACK_S) or signal
+            joint = drawn.first_index + len(drawn.filled) - 1 - signal.first_index
+            if 0 <= joint < len(signal.filled):  # or else a seek has skipped samples
+                self._extend(signal, joint)
+                return True
+        self._start_again(read(self._style.span_s + _LOOK_BACK_S) or signal)
         return True
 
     def _has_drifted(self, signal: RecentSignal) -> bool:
         """Raw traces wander from their lanes, and are put back at most every two seconds."""
-        if self.style.filtered or _end_s(signal) - self._centred_s < 2:
+        if self._style.filtered or end_s(signal) - self._zeroed_s < 2:
             return False
-        return bool(np.any(abs(signal.raw_uv[-1] - self._centres_uv) > self.style.scale_uv))
+        return bool(np.any(abs(signal.raw_uv[-1] - self._zeros_uv) > self._style.scale_uv))
 
-    def _draw(self, signal: RecentSignal, whole: bool) -> None:
-        width, height = self.pixmap.width(), self.pixmap.height()
-        right_px = int(_end_s(signal) * self._px_per_s)
-        shift = width if whole else right_px - self._right_px
-        self._right_px, self.latest = right_px, signal
-        if not whole:
-            self.pixmap.scroll(-shift, 0, self.pixmap.rect())
-        elif not self.style.filtered:
-            self._centres_uv = np.median(signal.raw_uv[-signal.rate_hz :], axis=0)
-            self._centred_s = _end_s(signal)
-        left = max(0, width - shift - _SEAM_PX - int(self._px_per_s / signal.rate_hz))
-        strip = QRect(left, 0, width - left, height)
-        lanes_px = height - AXIS_PX * self._ratio
-        with QPainter(self.pixmap) as painter:
-            painter.setClipRect(strip)
-            painter.fillRect(strip, theme.colour("panel"))
-            self._draw_time_axis(painter, left, lanes_px)
-            self._draw_samples(painter, signal, left, lanes_px)
+    def _start_again(self, signal: RecentSignal) -> None:
+        if not self._style.filtered:
+            self._zeros_uv = np.median(signal.raw_uv[-signal.rate_hz :], axis=0)
+            self._zeroed_s = end_s(signal)
+        self._paper_px = self._left_edge_px(signal)
+        self._rule(0)
+        self._extend(signal, 0)
 
-    def _draw_time_axis(self, painter: QPainter, left: int, lanes_px: float) -> None:
+    def _extend(self, signal: RecentSignal, first: int) -> None:
+        self.latest, self._view_px = signal, self._left_edge_px(signal)
+        if (used := self._view_px - self._paper_px) >= _SPARE_PX:
+            self._paper.scroll(-used, 0, self._paper.rect())
+            self._paper_px = self._view_px
+            self._rule(max(0, self._paper.width() - used))
+        self._draw_samples(signal, first)
+
+    def _left_edge_px(self, signal: RecentSignal) -> int:
+        return int(end_s(signal) * self._px_per_s) - self._width_px
+
+    def _rule(self, left: int) -> None:
+        """Clear the paper from here on, and draw its grid and times."""
         step_s = tick_step_s(self._px_per_s / self._ratio)
-        reach = 30 * self._ratio  # of a label, to each side of its tick
-        first, last = (
-            self._time_at(x) / step_s for x in (left - reach, self.pixmap.width() + reach)
-        )
-        for tick in range(max(0, int(np.ceil(first))), int(last) + 1):
-            x = round(self._device_x(tick * step_s))
-            painter.setPen(QPen(theme.colour("line", 0.7), 0))
-            painter.drawLine(QLineF(x, 0, x, lanes_px))
+        step_px, reach = step_s * self._px_per_s, 30 * self._ratio
+        area = self._paper.rect().adjusted(left, 0, 0, 0)
+        first = max(0, ceil((self._paper_px + left - reach) / step_px))
+        with QPainter(self._paper) as painter:
+            painter.setClipRect(area)
+            painter.fillRect(area, theme.colour("panel"))
             painter.setFont(theme.font(theme.SMALL_PX * self._ratio))
-            painter.setPen(theme.colour("muted"))
-            box = QRectF(x - reach, lanes_px, 2 * reach, AXIS_PX * self._ratio)
-            painter.drawText(box, CENTRE, clock_text(tick * step_s))
+            for tick in range(first, ceil((self._paper_px + area.right() + reach) / step_px)):
+                x = round(tick * step_px) - self._paper_px
+                painter.setPen(QPen(theme.colour("line", 0.7), 0))
+                painter.drawLine(QLineF(x, 0, x, self._lanes_px))
+                painter.setPen(theme.colour("muted"))
+                box = QRectF(x - reach, self._lanes_px, 2 * reach, AXIS_PX * self._ratio)
+                painter.drawText(box, CENTRE, clock_text(tick * step_s))
 
-    def _draw_samples(
-        self, painter: QPainter, signal: RecentSignal, left: int, lanes_px: float
-    ) -> None:
-        style, rate_hz = self.style, signal.rate_hz
-        first = max(0, int(self._time_at(left - _SEAM_PX) * rate_hz) - signal.first_index - 1)
-        indices = signal.first_index + np.arange(first, len(signal.filled) + 1)
-        x = indices * (self._px_per_s / rate_hz) - self._right_px + self.pixmap.width()
-        if signal.filled[first:].any():
-            for start, stop in runs(signal.filled[first:]):
-                area = QRectF(x[start], 0, max(1, x[stop] - x[start]), lanes_px)
-                painter.fillRect(area, theme.colour("danger", 0.2))
-        samples_uv = (signal.filtered_uv if style.filtered else signal.raw_uv)[first:]
-        lanes = np.nan_to_num((self._centres_uv - samples_uv) / style.scale_uv)
-        lane_px, centres = style.lanes(lanes_px)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setClipRect(QRectF(left, 0, self.pixmap.width(), lanes_px))
-        for name, centre in centres.items():
-            reach = 0.45 if name in style.bad_sensors else 2.5
-            y = centre + lanes[:, CHANNELS.index(name)].clip(-reach, reach) * lane_px
-            line = polyline(x[:-1], y)
-            painter.setPen(QPen(theme.colour(style.colour_of(name)), 0))
-            painter.drawPolyline(line)
-            if self._ratio >= 1.5:  # two hairlines, because Qt strokes wider pens far more slowly
-                painter.drawPolyline(line.translated(-0.6, 0.8))
-
-    def _device_x(self, t_s: float) -> float:
-        return t_s * self._px_per_s - self._right_px + self.pixmap.width()
-
-    def _time_at(self, x: float) -> float:
-        return (x - self.pixmap.width() + self._right_px) / self._px_per_s
+    def _draw_samples(self, signal: RecentSignal, first: int) -> None:
+        samples_uv = (signal.filtered_uv if self._style.filtered else signal.raw_uv)[first:]
+        lanes = (self._zeros_uv - samples_uv)[:, self._columns] / self._style.scale_uv
+        y = self._centres_px + np.fmax(np.fmin(lanes, self._reach), -self._reach) * self._lane_px
+        n, start = len(y), signal.first_index + first
+        x = np.arange(start, start + n) * (self._px_per_s / signal.rate_hz) - self._paper_px
+        points = polyline(x, np.minimum(y, self._lanes_px - 2).T)
+        with QPainter(self._paper) as painter:
+            if (lost := signal.filled[first + 1 :]).any():
+                for before, last in runs(lost):
+                    left, right = round(x[before]), round(x[last])
+                    area = QRectF(left, 0, max(1, right - left), self._lanes_px)
+                    painter.fillRect(area, theme.colour("danger", 0.2))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for place, pen in enumerate(self._pens):
+                line = points.mid(place * n, n)
+                painter.setPen(pen)
+                painter.drawPolyline(line)
+                if self._ratio >= 1.5:  # two hairlines, since Qt strokes wider pens far more slowly
+                    painter.drawPolyline(line.translated(-0.6, 0.8))
 
 
-def _end_s(signal: RecentSignal) -> float:
+def end_s(signal: RecentSignal) -> float:
     return (signal.first_index + len(signal.filled)) / signal.rate_hz

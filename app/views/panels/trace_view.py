@@ -1,9 +1,8 @@
 """The traces on screen: the scrolled picture, the markers over it, and the names beside it."""
 
 from collections.abc import Sequence
-from math import ceil
 
-from PyQt6.QtCore import QEvent, QLineF, QRectF, Qt
+from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
@@ -33,7 +32,7 @@ class TraceView(QWidget):
         if style != self.names.trace_style:
             self.names.trace_style = style
             self.names.update()
-            self.redraw()
+            self.update()
 
     def redraw(self) -> None:
         self.strip = None
@@ -49,27 +48,14 @@ class TraceView(QWidget):
         if self.strip is not None and self.strip.advance(self._read):
             self.repaint()
 
-    def event(self, event: QEvent | None) -> bool:
-        kinds = QEvent.Type
-        if event and event.type() in (
-            kinds.Resize,
-            kinds.StyleChange,
-            kinds.DevicePixelRatioChange,
-        ):
-            self.strip = None
-        return super().event(event)
-
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        ratio = self.devicePixelRatioF()
-        if self.strip is None:
-            width_px, height_px = ceil(self.width() * ratio), ceil(self.height() * ratio)
-            self.strip = TraceStrip(self.names.trace_style, width_px, height_px, ratio)
+        wanted = (self.names.trace_style, self.size(), self.devicePixelRatioF())
+        if self.strip is None or not self.strip.suits(*wanted):
+            self.strip = TraceStrip(*wanted)
             self.strip.advance(self._read)
         strip, height = self.strip, self.height() - AXIS_PX
         with QPainter(self) as painter:
-            picture = QRectF(strip.pixmap.rect())
-            target = QRectF(0, 0, picture.width() / ratio, picture.height() / ratio)
-            painter.drawPixmap(target, strip.pixmap, picture)
+            strip.paint(painter)
             painter.setBrushOrigin(round(strip.x_of(0)) % 8, 0)  # so the hatching scrolls along
             for start_s, stop_s in self.withheld_s:
                 hatch(painter, self._between(strip, start_s, stop_s, height))

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from ....dsp.scalp import CHANNELS, REGIONS
 from ...engine.signal_buffer import BAND_HZ, KEPT_S
 from ...engine.snapshot import RecentSignal
@@ -10,7 +12,7 @@ from ..choices import Menu, MenuButton, TickMenu, neighbour, quiet
 from ..context import Context
 from ..drawing import runs
 from ..widgets import STRETCH, Card, action_button, column, plain_label, row, set_tone
-from .trace_strip import TraceStyle
+from .trace_strip import TraceStyle, end_s
 from .trace_view import TraceView
 
 _LONGEST_INTERVAL_S = 900
@@ -49,28 +51,27 @@ class TracesPanel(Card):
         """The slow part: markers, withheld stretches and bad sensors. Samples come by frame."""
         feed = self._context.feed
         if self._frozen is None:
-            end_s, estimate = feed.snapshot.t, feed.snapshot.estimate
+            estimate = feed.snapshot.estimate
             self._bad_sensors = estimate.bad_sensors if estimate else ()
-        else:
-            end_s = (self._frozen.first_index + len(self._frozen.filled)) / self._frozen.rate_hz
         self.view.set_style(self._style())
-        start_s = max(0, int(end_s) - self._context.settings.span_s - 1)
-        markers = feed.engine.markers(start_s - _LONGEST_INTERVAL_S, end_s + 2)
-        withheld = runs(feed.timeline().withheld[start_s : int(end_s) + 2])
-        if withheld and start_s + withheld[-1][1] >= int(end_s):
-            withheld[-1] = (
-                withheld[-1][0],
-                withheld[-1][1] + 1,
-            )  # to the edge, until more is known
-        self.view.show_overlays(
-            [marker for marker in markers if marker.onset_s + marker.duration_s >= start_s],
-            [(start_s + start, start_s + stop) for start, stop in withheld],
-        )
+        self._show_overlays(int(end_s(self._frozen) if self._frozen else feed.snapshot.t))
         stopped = self._frozen is not None or feed.paused or feed.at_end
         self._context.actions["pause"].setIconText("Play" if stopped else "Pause")
         self._pause.setVisible(feed.replay is None)
         self._state.setText("Paused. Monitoring goes on." if self._frozen else "time in min:s")
         set_tone(self._state, "warning" if self._frozen else "")
+
+    def _show_overlays(self, now_s: int) -> None:
+        feed = self._context.feed
+        from_s, to_s = max(0, now_s - self._context.settings.span_s - 1), now_s + 2
+        markers = feed.engine.markers(from_s - _LONGEST_INTERVAL_S, to_s)
+        withheld = feed.timeline().withheld[from_s:to_s]
+        # The latest judgement holds up to the right edge, until the next one comes.
+        withheld = np.append(withheld, withheld[-1:])
+        self.view.show_overlays(
+            [marker for marker in markers if marker.onset_s + marker.duration_s >= from_s],
+            [(from_s + start, from_s + stop) for start, stop in runs(withheld)],
+        )
 
     def _read(self, seconds: float) -> RecentSignal | None:
         return self._frozen or self._context.feed.recent(seconds)
