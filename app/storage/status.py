@@ -79,14 +79,8 @@ class StatusWriter:
                 cells["gyro_x"], cells["gyro_y"] = map(_cell, block.motion[at].tolist())
             cells["battery_percent"] = _cell(block.battery_percent)
 
-    def note(
-        self,
-        t_s: float,
-        workload: float | None,
-        level: str | None,
-        stress: float | None,
-        state: str,
-    ) -> None:
+    def note(self, t_s: float, gauge: tuple[float | None, str | None, float | None, str]) -> None:
+        workload, level, stress, state = gauge
         if (row := round(t_s * ROWS_PER_S)) > 0:
             cells = (_cell(workload), level, _cell(stress), state)
             self._rows.setdefault(row, {}).update(zip(_GAUGE, cells, strict=True))

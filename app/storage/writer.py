@@ -103,7 +103,7 @@ class RecordingWriter:
         state: str,
     ) -> None:
         """Add a reading of the gauge to the status file."""
-        self._status.note(t_s, workload, level, stress, state)
+        self._status.note(t_s, (workload, level, stress, state))
 
     def sync(self) -> None:
         """Make what is written outlast a power cut."""

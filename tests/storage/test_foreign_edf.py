@@ -65,6 +65,14 @@ def test_testbench_signals_that_wrapped_are_unwrapped_over_the_whole_range(opene
     assert not block.filled.any()
 
 
+def test_packets_that_were_lost_and_not_filled_are_reported(opened):
+    signals = vendor_signals(N)
+    signals["COUNTER"] = ((np.arange(N) + np.arange(N) // 40 * 8) % 129, 0, 16000, 0, 16000)
+    recording = opened(vendor_edf(signals))
+    assert recording.n_samples == N
+    assert "counter skips 1." in recording.warnings[0]
+
+
 def test_garbled_records_are_marked_and_give_no_markers(opened):
     content = bytearray(vendor_edf(vendor_signals(N, [(10, 1)])))
     at = 34 * 256 + 4 * 33 * 256

@@ -133,7 +133,7 @@ AWKWARD = [
     "a\x14b\x15c\0d\ne",
     "␔␛BAD_gap",
     "+1\x14\x14",
-    " ",
+    "BAD_ACQ_SKIP",
 ]
 
 

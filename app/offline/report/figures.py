@@ -18,7 +18,7 @@ from .study import mean, standard_error
 from .summary import FREQS_HZ
 
 # Okabe and Ito's colours, which stay apart with any colour blindness.
-_COLOURS = ("#0072b2", "#009e73", "#e69f00", "#d55e00", "#cc79a7", "#56b4e9", "#444c57")
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444c57")
 _DASHES = ("-", "--", ":", "-.")
 _INK, _FAINT = "#566376", "#e3e8ef"
 _RIM = 1.12
@@ -54,6 +54,8 @@ def by_person(values: Array, unit: str) -> str:
         )
     axes.set_xticks(places, [str(n + 1) for n in places])
     axes.set_xlim(-0.5, len(places) - 0.5)
+    if unit in ("0–100", "%"):
+        axes.set_ylim(-4, 104)
     axes.grid(False, axis="x")
     axes.set_xlabel("Condition", color=_INK, size=8)
     axes.set_ylabel(unit, color=_INK, size=8)

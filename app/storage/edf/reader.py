@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,21 +15,19 @@ from ....device.block import Block, StreamInfo
 from ...errors import InputError
 from ..foreign.columns import Columns
 from ..foreign.side_markers import with_side_markers
-from ..marker import Marker
-from ..recording import GAP, PADDING, ReadOptions, Recording, Span, gaps_from, span_of
+from ..recording import ReadOptions, Recording
 from ..scale import COUNT_SCALES, INT16_MAX, INT16_MIN, Scale, ScaledInfo
 from ..status import ROWS_PER_S, StatusReader, status_path
-from .annotations import unescape
 from .damage import Limits, lost_line_feeds, realign
 from .header import Header, Signal, encode_field, read_header
 from .identity import read_identity
 from .records import Records, is_usable, microvolt_scale, overflows
 from .survey import Survey, survey
+from .time_axis import lay_out
 
-MAX_RATE_HZ = 16384
-_MAX_PAUSE_S = 24 * 3600
+_MAX_RATE_HZ = 16384
+_NOTABLE_SKIPS = 0.05
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\S+")
-_PADDING_TEXTS = (PADDING, "BAD_ACQ_SKIP")  # the second is MNE's
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,6 @@ class _Samples:
     columns: Columns
     info: StreamInfo
     starts: NDArray[np.int64]
-    """Each record's first sample index. Only an EDF+D has holes between records."""
     gyro_rest: NDArray[np.float64]
     status: StatusReader | None
 
@@ -58,7 +56,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     identity = read_identity(header, path)
     columns = _columns(header, path, options)
     per_record = header.signals[columns.eeg[0]].samples
-    if not (header.record_s > 0 and 1 <= per_record / header.record_s <= MAX_RATE_HZ):
+    if not (header.record_s > 0 and 1 <= per_record / header.record_s <= _MAX_RATE_HZ):
         raise InputError(
             f"{path.name}: the EDF header gives no usable rate. Look for a sound copy."
         )
@@ -72,26 +70,10 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     if abs(true_rate_hz - rate_hz) > 1e-3:
         warnings.append(f"The rate of {true_rate_hz:g} Hz is taken as {rate_hz} Hz.")
 
-    starts = _starts(header, found, len(records), per_record, true_rate_hz)
-    n_samples = int(starts[-1]) + per_record
-    markers, spans = _events(found, starts, per_record, rate_hz, true_rate_hz, bool(identity))
-    for marker in markers:
-        if marker.text in _PADDING_TEXTS and span_of(marker, rate_hz)[1] >= n_samples - 1:
-            n_samples = min(n_samples, span_of(marker, rate_hz)[0])
-    if n_samples <= 0:
+    axis = lay_out(found, len(records), per_record, true_rate_hz, bool(identity))
+    if (n_samples := axis.n_samples) <= 0:
         raise InputError(f"{path.name} holds no samples: it ended before any arrived.")
-    markers = [
-        replace(marker, text=unescape(marker.text)) if identity else marker
-        for marker in markers
-        if marker.text not in (GAP, *(_PADDING_TEXTS[:1] if identity else _PADDING_TEXTS))
-    ]
-    if found.damaged:
-        seconds = sum(stop - start for start, stop in found.damaged) / rate_hz
-        cause = ", as by a copy in text mode" if mangled else ""
-        warnings.append(
-            f"The file is damaged{cause}: {seconds:.1f} s of it are marked bad, and markers in "
-            "garbled records are left out."
-        )
+    warnings += _damage_warnings(found, rate_hz, n_samples, mangled)
 
     status = None
     if identity and status_path(path).is_file():
@@ -104,9 +86,9 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         dialect,
         info,
         n_samples,
-        _Samples(records, columns, info, starts, gyro_rest, status),
-        tuple(sorted(markers)),
-        gaps_from(spans, rate_hz, n_samples),
+        _Samples(records, columns, info, axis.starts, gyro_rest, status),
+        axis.markers,
+        axis.gaps,
         tuple(warnings),
         start=_start(header, path),
     )
@@ -161,50 +143,19 @@ def _records(path: Path, header: Header, limits: Limits | None) -> tuple[Records
     return records, warnings
 
 
-def _starts(
-    header: Header, found: Survey, n_records: int, per_record: int, true_rate_hz: float
-) -> NDArray[np.int64]:
-    steps = np.full(n_records, per_record, np.int64)
-    steps[0] = 0
-    onsets_s = found.record_onsets_s
-    for record, onset_s in onsets_s.items():
-        step_s = onset_s - onsets_s.get(record - 1, onset_s)
-        if header.record_s < step_s < _MAX_PAUSE_S:
-            steps[record] = round(step_s * true_rate_hz)
-    return steps.cumsum()
-
-
-def _events(
-    found: Survey,
-    starts: NDArray[np.int64],
-    per_record: int,
-    rate_hz: int,
-    true_rate_hz: float,
-    is_ours: bool,
-) -> tuple[list[Marker], list[Span]]:
-    """The markers and the bad spans, on the recording's own time axis."""
-
-    def placed(index: int) -> int:
-        return int(starts[index // per_record]) + index % per_record
-
-    origin_s, stretch = found.record_onsets_s.get(0, 0.0), true_rate_hz / rate_hz
-    markers = [
-        Marker((marker.onset_s - origin_s) * stretch, marker.text, marker.duration_s * stretch)
-        for marker in found.annotations
-    ]
-    spans = [
-        span_of(marker, rate_hz)
-        for marker in markers
-        if marker.text == GAP or (not is_ours and marker.text.startswith("BAD_"))
-    ]
-    spans += [(placed(a), placed(b - 1) + 1) for a, b in found.interpolated + found.damaged]
-    paused = np.flatnonzero(np.diff(starts) > per_record)
-    spans += [(int(starts[record]) + per_record, int(starts[record + 1])) for record in paused]
-    markers += [
-        replace(marker, onset_s=placed(round(marker.onset_s * rate_hz)) / rate_hz)
-        for marker in found.markers
-    ]
-    return markers, spans
+def _damage_warnings(found: Survey, rate_hz: int, n_samples: int, mangled: bool) -> Iterator[str]:
+    if found.damaged:
+        seconds = sum(stop - start for start, stop in found.damaged) / rate_hz
+        cause = ", as by a copy in text mode" if mangled else ""
+        yield (
+            f"The file is damaged{cause}: {seconds:.1f} s of it are marked bad, and markers in "
+            "garbled records are left out."
+        )
+    if found.n_skipped > n_samples * _NOTABLE_SKIPS:
+        yield (
+            f"The packet counter skips {found.n_skipped / rate_hz:.1f} s of samples in all, which "
+            "the file leaves out, so its times run short of the clock's."
+        )
 
 
 def _readings(records: Records, columns: Columns, start: int, stop: int) -> NDArray[np.float64]:

@@ -24,6 +24,8 @@ class Survey:
     markers: list[Marker] = field(default_factory=list)
     interpolated: list[Span] = field(default_factory=list)
     damaged: list[Span] = field(default_factory=list)
+    n_skipped: int = 0
+    """Packets that the counter shows to be missing, with no sample in their place."""
 
 
 def survey(
@@ -35,7 +37,7 @@ def survey(
     per_record = header.signals[columns.eeg[0]].samples
     notes = [p for s, p in zip(header.signals, places, strict=True) if s.label == ANNOTATIONS_LABEL]
     marker_columns = {name: MarkerColumn() for name in columns.keys if name in MARKER_KEYS}
-    interpolated = columns.find("INTERPOLATED")
+    interpolated, counter = columns.find("INTERPOLATED"), columns.find("COUNTER")
     for first_record, digital in records.chunks():
         first_index = first_record * per_record
         broken = limits.broken(digital) if limits else np.zeros(len(digital), bool)
@@ -50,6 +52,9 @@ def survey(
         if interpolated is not None:
             flags = records.physical(digital, interpolated) > 0.5
             found.interpolated += spans_where(flags, first_index)
+        if limits and counter is not None:
+            steps = np.diff(records.physical(digital, counter) * sound)
+            found.n_skipped += int((steps[(steps > 1) & (steps < 64)] - 1).sum())
         for place in notes:
             _add_annotations(found, first_record, digital[:, place], header.has_pauses)
     found.markers = combine(marker_columns, rate_hz)
