@@ -126,6 +126,7 @@ class Guide:
 
     def close(self) -> None:
         self._end_take()
+        self.log.close()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def tick(self) -> None:

@@ -1,7 +1,9 @@
 """Turns what a script does into block markers, rating markers and rows of the trial table."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 from ...device.simulator import SimulatorSource
 from ..engine.engine import Engine
@@ -26,8 +28,14 @@ class Logbook:
         self._open_answers: Counter[tuple[BlockLabel, bool]] = Counter()
         self._stretches: list[tuple[float, float]] = []
         self._since: float | None = None
+        # A row is due just when the next stimulus is, which must not wait for the disk.
+        self._writer = ThreadPoolExecutor(1, "mindgauge-trials")
         self._unwritten: list[TrialRow] = []
         self._wearer_before: tuple[float, float, bool] | None = None
+
+    def close(self) -> None:
+        """Waits until the table is written."""
+        self._writer.shutdown()
 
     def open_block(self, label: BlockLabel) -> None:
         self.blocks_begun += 1
@@ -96,9 +104,13 @@ class Logbook:
         if of_block:
             task, level, stress = self.label.task, self.label.level, self.label.stress or ""
             row = replace(row, block=self.blocks_begun, task=task, level=level, stress=stress)
-        self._unwritten.append(replace(row, onset_s=self.engine.time_of(at) - recording.start_s))
+        row = replace(row, onset_s=self.engine.time_of(at) - recording.start_s)
+        self._writer.submit(self._write, recording.path, row)
+
+    def _write(self, recording_path: Path, row: TrialRow) -> None:
+        self._unwritten.append(row)
         try:
-            append_trials(recording.path, self._unwritten)
+            append_trials(recording_path, self._unwritten)
         except OSError as error:  # they go with the next row, to wherever the recording has moved
             self.engine.notices.tell_once(
                 f"The trial table cannot be written: {error.strerror}. The markers hold its facts."

@@ -83,5 +83,6 @@ class StudySession:
         assert self._take is not None
         take, self._take = self._take, None
         self.files = take.finish()
+        self._log.close()
         saved = f" Saved {', '.join(map(str, self.files))}." if self.files else ""
         self._engine.notices.tell(message + saved)

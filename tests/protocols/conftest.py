@@ -28,4 +28,6 @@ def log(tmp_path):
         snapshot=Snapshot,
         recent=lambda seconds: None,
     )
-    return Logbook(engine)
+    log = Logbook(engine)
+    yield log
+    log.close()

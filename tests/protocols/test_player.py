@@ -45,6 +45,7 @@ def block(task, seconds, log, **options):
 
 
 def rows(log):
+    log.close()
     return read_trials(log.engine.recording.path)
 
 

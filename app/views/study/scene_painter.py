@@ -32,6 +32,17 @@ def theme_palette() -> Palette:
     return Palette(colours.panel, colours.text, colours.muted, colours.line, colours.accent)
 
 
+def load_stimulus_font() -> None:
+    """Or the first stimulus would wait for the disk."""
+    _advance("X", _stimulus_font())
+
+
+def _stimulus_font() -> QFont:
+    font = QFont("Arial")
+    font.setPixelSize(STIMULUS_PX)
+    return font
+
+
 def countdown_track(area: QRectF, scene: Scene) -> QRectF:
     """Like the score, it stays close to a stimulus, so that the eyes need not move."""
     top = area.center().y() + 70 if scene.stimulus else area.bottom() - 26
@@ -51,9 +62,7 @@ class ScenePainter:
         painter.fillRect(area, QColor(palette.ground))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if scene.stimulus:
-            font = QFont("Arial")
-            font.setPixelSize(STIMULUS_PX)
-            self._write(area, scene.stimulus, font, palette.text)
+            self._write(area, scene.stimulus, _stimulus_font(), palette.text)
         self._write(self._band(area.top() + 24, 28), scene.heading, theme.font(16), palette.muted)
         score_band = self._band(area.center().y() - 100, 30)
         self._write(score_band, scene.score, theme.font(19), palette.muted)

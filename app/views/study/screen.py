@@ -10,7 +10,7 @@ from ...protocols.player import Player
 from ...protocols.scene import Scene
 from .. import sound
 from .keys import KeyClock, key_name
-from .scene_painter import Palette, ScenePainter, countdown_track, theme_palette
+from .scene_painter import Palette, ScenePainter, countdown_track, load_stimulus_font, theme_palette
 
 _FRAME_S = 0.04
 
@@ -33,6 +33,7 @@ class ParticipantScreen(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("Task")
+        load_stimulus_font()
 
     @property
     def scene(self) -> Scene:
