@@ -1,4 +1,4 @@
-"""The window's cost, each figure beside its baseline. Every run is a process on the current DISPLAY."""
+"""The window's costs beside their baselines. Every run is a process on the current DISPLAY."""
 
 import json
 import os
@@ -64,7 +64,7 @@ def latency(seconds: float = 30) -> tuple[float, float]:
 
 
 def launch(repeats: int = 7) -> tuple[float, float]:
-    """Median seconds to the first painted samples, and to an empty pyqtgraph window's first paint."""
+    """Median seconds to the first painted samples, and to an empty pyqtgraph window."""
 
     def seconds(*arguments: str | Path) -> float:
         start = time.perf_counter()

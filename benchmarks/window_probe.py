@@ -1,8 +1,11 @@
 """Runs the real `mindgauge open` with a probe on its traces, and prints what it saw as JSON."""
 
+import io
 import json
+import shutil
 import sys
-import time
+from contextlib import redirect_stderr
+from pathlib import Path
 
 RATE_HZ = 128
 RECORDING = ("--profile", "stew", "--record", "run.edf")
@@ -21,7 +24,9 @@ def run(after_frame, *arguments):
             after_frame(view, view.strip.latest)
 
     TraceView.advance = probed
-    main(["open", *arguments])
+    with redirect_stderr(io.StringIO()) as said:
+        if main(["open", *arguments]):
+            sys.exit(said.getvalue())
 
 
 def answer(*values):
@@ -32,59 +37,28 @@ def launch():
     run(lambda *_: answer(), "simulator")
 
 
-class TimedDongle:
-    """Stands in for hidapi. Report n arrives n / 128 s after the opening, read or not."""
-
-    def __init__(self, seconds):
-        from mindgauge.device.transmitter import SERIAL, Transmitter
-        from mindgauge.device.wearer import SimulatedWearer
-
-        self._reports = Transmitter(SimulatedWearer()).send(int(seconds * RATE_HZ))[0]
-        self._found = {"serial_number": SERIAL, "path": b"dongle", "interface_number": 1}
-        self._next = 0
-
-    def enumerate(self, vendor, product):
-        return [self._found] if vendor == 0x1234 else []
-
-    def device(self):
-        return self
-
-    def open_path(self, path):
-        self.opened_s = now()
-
-    def read(self, size, wait_ms):
-        ahead_s = self.opened_s + self._next / RATE_HZ - now()
-        if ahead_s > 0 and wait_ms:
-            time.sleep(min(ahead_s, wait_ms / 1000))
-        if ahead_s > wait_ms / 1000:
-            return b""
-        self._next += 1
-        return self._reports[(self._next - 1) * size : self._next * size]
-
-    def set_nonblocking(self, _):
-        pass
-
-    def close(self):
-        pass
-
-
-def now():
-    from mindgauge.device import clock
-
-    return clock.now()
-
-
 def latency(seconds):
+    """Through the real driver and its pump process, from a stand-in for hidapi."""
     import numpy as np
 
-    dongle = sys.modules["hid"] = sys.modules["hidraw"] = TimedDongle(seconds + 10)
+    from mindgauge.device.clock import now
+    from mindgauge.device.dongle import HIDAPI
+    from mindgauge.device.transmitter import SERIAL, Transmitter
+    from mindgauge.device.wearer import SimulatedWearer
+
+    reports, _ = Transmitter(SimulatedWearer()).send(int((seconds + 10) * RATE_HZ))
+    Path("reports.bin").write_bytes(reports)
+    Path("serial.txt").write_text(SERIAL, "ascii")
+    shutil.copy(Path(__file__).with_name("window_dongle.py"), f"{HIDAPI}.py")
+    sys.path.insert(0, str(Path.cwd()))
     frames = []
 
     def note(view, signal):
         frames.append((now(), signal.first_index + len(signal.filled), signal.arrival_s))
 
     run(note, "headset", "--seconds", str(seconds + 2), *RECORDING)
-    painted_s, ends, read_s = (np.array(frames[:-10]) - (dongle.opened_s, 0, dongle.opened_s)).T
+    opened_s = float(Path("opened.txt").read_text("ascii"))
+    painted_s, ends, read_s = (np.array(frames[:-10]) - (opened_s, 0, opened_s)).T
     # The driver drops the first reports as stale, so sample 0 is not report 0.
     dropped = np.min(np.floor(read_s * RATE_HZ) - (ends - 1))
     samples = np.arange(2 * RATE_HZ, ends[-1])

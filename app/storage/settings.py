@@ -94,7 +94,7 @@ class SettingsFile:
                 "are not saved. Update Mindgauge, or delete that file."
             )
         values = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
-        known = {name: values[name] for name in _DEFAULTS if name in values}
+        known: dict[str, Any] = {name: values[name] for name in _DEFAULTS if name in values}
         damaged = [name for name, value in known.items() if not _is_sound(name, value)]
         settings = Settings(**{k: v for k, v in known.items() if k not in damaged})
         if damaged:

@@ -20,7 +20,7 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 def run_window(request: OpenRequest) -> int:
     """A source, profile or file name that cannot be used raises before the window shows."""
     feed = Feed.open(request.source, request.options, request.speed, request.seconds)
-    application = QApplication.instance() or QApplication(["Mindgauge"])
+    application = QApplication(["Mindgauge"])
     QApplication.setDesktopFileName("mindgauge")
     QApplication.setWindowIcon(QIcon(str(FOLDER / "mindgauge.svg")))
     window = MainWindow(feed, request)

@@ -30,6 +30,7 @@ def polyline(x: NDArray[np.float64], y: NDArray[np.float64]) -> QPolygonF:
     line = QPolygonF()
     line.fill(QPointF(), y.size)
     memory = line.data()
+    assert memory is not None
     memory.setsize(16 * y.size)
     points = np.frombuffer(memory, np.float64).reshape(*y.shape, 2)  # type: ignore[call-overload]
     points[..., 0], points[..., 1] = x, y

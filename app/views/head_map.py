@@ -30,8 +30,8 @@ _REFERENCES = ((-0.36, -0.36), (0.36, -0.36))
 
 
 class HeadMap(QWidget):
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.looks: dict[str, Look] = {}
         self.setAccessibleName("Contact at each sensor")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)

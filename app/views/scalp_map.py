@@ -19,8 +19,8 @@ _NAMES_FROM_PX = 70
 
 
 class ScalpMap(QWidget):
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.values: NDArray[np.float64] = np.full(len(CHANNELS), np.nan)
         self._unit = ""
         self._colours = theme.heat_colours()

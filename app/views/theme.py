@@ -92,7 +92,7 @@ def apply_theme(name: str) -> None:
     """Restyle the whole application. Every widget then gets a PaletteChange and a repaint."""
     global _current
     _current = THEMES[name]
-    application = QApplication.instance()
+    application: object = QApplication.instance()
     assert isinstance(application, QApplication)
     if not application.styleSheet():
         application.setStyle("Fusion")  # the one style that obeys a palette on every system

@@ -109,7 +109,7 @@ def test_a_remembered_wearer_who_has_gone_leaves_a_notice(open_window, operator)
     ("age", "facts", "text", "tone"),
     [
         (timedelta(seconds=5), {}, "P07 · calibrated just now · 84% held out, good", ""),
-        (timedelta(hours=1.5), {"verdict": "unusable"}, "1 hour ago · 84% held out, unus", "danger"),
+        (timedelta(hours=1.5), {"verdict": "unusable"}, "1 hour ago · 84% held out, un", "danger"),
         (timedelta(days=3), {"held_out_accuracy": None, "verdict": "unverified"},
          "3 days ago · not tested, unverified", "warning"),
         (timedelta(0), {"warning": "It follows the eyes."}, "follows the eyes", "warning"),

@@ -210,7 +210,8 @@ def test_a_signal_ends_the_file_properly_even_after_an_error_in_painting(tmp_pat
 
 def test_a_timed_run_closes_itself_without_loading_heavy_libraries(tmp_path, short_file):
     heavy = ("sklearn", "matplotlib", "scipy", "joblib", "pyedflib", "pyqtgraph")
-    probe = f"import atexit, sys\natexit.register(lambda: print(*{{*sys.modules}} & {{*{heavy}}}, 'end', file=sys.stderr))"
+    loaded = f"*{{*sys.modules}} & {{*{heavy}}}"
+    probe = f"import atexit, sys\natexit.register(lambda: print({loaded}, 'end', file=sys.stderr))"
     path = tmp_path / "run.edf"
     with launch(
         short_file, "--speed", 20, "--seconds", 6, "--record", path, prelude=probe

@@ -31,7 +31,7 @@ class Outputs:
         self.progress.setRange(0, 0)
         self.progress.setFixedWidth(120)
         self.progress.hide()
-        environment = QProcessEnvironment.systemEnvironment()
+        environment: QProcessEnvironment = QProcessEnvironment.systemEnvironment()
         environment.insert("PYTHONIOENCODING", "utf-8")
         self._process = QProcess(context)
         self._process.setProcessEnvironment(environment)

@@ -18,9 +18,9 @@ LEAD_IN_S = 2
 _BUTTONS = {
     "back": "−10 s",
     "forward": "+10 s",
-    "previous-marker": "‹ Marker",
-    "next-marker": "Marker ›",
-}  # noqa: RUF001
+    "previous-marker": "← Marker",
+    "next-marker": "Marker →",
+}
 _SLIDER_STEPS = 10_000
 
 

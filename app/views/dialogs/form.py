@@ -18,13 +18,13 @@ class Dialog(QDialog):
         """With no word for accepting, it has only a Close button."""
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Cancel if accept else kinds.Close)
-        if accept and (button := buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)):
-            button.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = column(*items, buttons, spacing=14)
         layout.setContentsMargins(20, 16, 20, 16)
         self.setLayout(layout)
+        if accept and (button := buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)):
+            button.setDefault(True)  # the dialog remembers this only once the button is in it
 
 
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:

@@ -51,7 +51,7 @@ class Dial(QWidget):
 
     def _draw_scale(self, painter: QPainter, radius: float) -> None:
         _draw_arc(painter, radius, 100, "line")
-        for value in range(0, 101, 10):
+        for value in range(0, 101, 10 if radius > 65 else 50):
             boundary = value == 50
             tint = theme.colour("text") if boundary else theme.colour("muted", 0.6)
             painter.setPen(QPen(tint, radius * (0.02 if boundary else 0.012)))

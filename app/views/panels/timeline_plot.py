@@ -14,7 +14,7 @@ from ..drawing import CENTRE, RIGHT, clock_text, hatch, polyline, runs, tick_ste
 
 Values = TypeVar("Values", float, NDArray[np.float64])
 
-_GUTTER_PX, _AXIS_PX, _FLAGS_PX = 52, 14, 9
+_GUTTER_PX, _AXIS_PX, _FLAGS_PX = 54, 14, 9
 
 
 class TimelinePlot(QWidget):
@@ -70,7 +70,7 @@ class TimelinePlot(QWidget):
     def _draw_readings(
         self, painter: QPainter, area: QRectF, px_per_s: float, timeline: Timeline
     ) -> None:
-        bin_s = int(np.ceil(2 / px_per_s))  # a shift has many more seconds than there are pixels
+        bin_s = int(np.ceil(3 / px_per_s))  # a shift has many more seconds than there are pixels
         bin_px = bin_s * px_per_s
         for start, stop in runs(_means(timeline.withheld, bin_s) >= 0.25):
             hatch(
@@ -80,7 +80,7 @@ class TimelinePlot(QWidget):
                 ),
             )
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for values, tint in ((timeline.stress, "good"), (timeline.workload, "accent")):
+        for values, tint in ((timeline.workload, "accent"), (timeline.stress, "good")):
             means = _means(values, bin_s)
             x, y = area.left() + (np.arange(len(means)) + 0.5) * bin_px, _y(area, means)
             for start, stop in runs(np.isfinite(means)):
@@ -92,9 +92,8 @@ class TimelinePlot(QWidget):
                     painter.setBrush(theme.colour(tint, 0.2))
                     painter.drawPolygon(polyline(np.r_[xs, xs[-1], xs[0]], np.r_[ys, floor, floor]))
                 dashes = Qt.PenStyle.DotLine if values is timeline.stress else Qt.PenStyle.SolidLine
-                painter.setPen(QPen(theme.colour(tint), 0, dashes))
-                for nudge in (0, 0.6):
-                    painter.drawPolyline(polyline(xs, ys + nudge))
+                painter.setPen(QPen(theme.colour(tint), 1.4, dashes))
+                painter.drawPolyline(polyline(xs, ys))
 
     def _draw_events(self, painter: QPainter, area: QRectF, px_per_s: float) -> None:
         def columns(times_s: NDArray[np.float64]) -> list[float]:

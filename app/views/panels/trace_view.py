@@ -99,7 +99,7 @@ class TraceNames(QWidget):
     def __init__(self, style: TraceStyle) -> None:
         super().__init__()
         self.trace_style = style
-        self.setFixedWidth(50)
+        self.setFixedWidth(52)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         style, lanes_px = self.trace_style, self.height() - AXIS_PX
@@ -117,5 +117,5 @@ class TraceNames(QWidget):
             for y in (top, lanes_px - 1):
                 painter.drawLine(QLineF(x - 2, y, x + 2, y))
             painter.setFont(theme.font(theme.SMALL_PX))
-            box = QRectF(0, lanes_px, self.width(), AXIS_PX)
+            box = QRectF(0, lanes_px, self.width() - 4, AXIS_PX)
             painter.drawText(box, RIGHT, f"{style.scale_uv} µV")
