@@ -1,6 +1,7 @@
 """Starts the pump process, and offers the methods of the Usb that runs in it."""
 
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -33,17 +34,11 @@ class Pump:
         self._answers: deque[Any] = deque()
         self._unfinished = b""
         try:
-            failure = self._answer()
-        except EOFError:
-            failure = (
-                f"The USB reader did not start. Try `python -m {__package__}.pump` to see why."
-            )
+            if failure := self._answer():
+                raise DeviceError(failure)
         except BaseException:
             self.close()
             raise
-        if failure:
-            self.close()
-            raise DeviceError(failure)
 
     def find(self) -> list[Dongle]:
         return [Dongle(**_with_bytes(found, "paths")) for found in self._ask("find")]
@@ -88,10 +83,15 @@ class Pump:
 
 
 def start_usb(clock: Clock = now) -> Usb | Pump:
-    """A stand-in for hidapi in sys.modules cannot reach another process, so it runs here."""
+    """The pump, or failing that, hidapi on the calling thread."""
     module = sys.modules.get(HIDAPI)
-    is_stand_in = module is not None and getattr(module, "__spec__", None) is None
-    return Usb(clock) if is_stand_in else Pump()
+    # A stand-in that has been put in hidapi's place cannot reach another process.
+    if module is None or getattr(module, "__spec__", None):
+        try:
+            return Pump()
+        except (OSError, EOFError) as error:
+            logging.getLogger(__name__).warning("The pump process did not start: %r", error)
+    return Usb(clock)
 
 
 def _with_bytes(fields: dict[str, Any], name: str) -> dict[str, Any]:

@@ -14,6 +14,7 @@ import pytest
 from mindgauge.app.engine.engine import Engine
 from mindgauge.app.storage.reading import open_recording
 from mindgauge.device.block import Block, join
+from mindgauge.device.dongle import HIDAPI
 from mindgauge.device.source import DeviceError
 from mindgauge.device.usb import HeadsetSource, dongle_present
 from support.headset import PLUS_256, counts_of, gaps_of, sent_counts
@@ -90,6 +91,14 @@ def test_a_pump_that_dies_is_replaced(headset):
     assert len(gaps_of(join(blocks))) == 1
 
 
+def test_where_no_process_can_be_started_the_thread_reads(headset, monkeypatch, caplog):
+    monkeypatch.setattr(sys, "executable", "/no/such/python")
+    monkeypatch.setitem(sys.modules, HIDAPI, None)  # so that the import below is undone
+    monkeypatch.delitem(sys.modules, HIDAPI)
+    assert dongle_present()
+    assert "did not start" in caplog.text
+
+
 @pytest.mark.parametrize("is_plugged", [False, True])
 def test_the_pump_ends_when_the_program_is_killed(monkeypatch, tmp_path, is_plugged):
     source = HEADSET if is_plugged else "device = None\ndef enumerate(*ids): return []"
@@ -115,7 +124,6 @@ def test_the_pump_ends_when_the_program_is_killed(monkeypatch, tmp_path, is_plug
     [
         ("raise ImportError('no libudev')", "no libudev.*\n.*force-reinstall hidapi"),
         ("class Device: ...", "Another package"),
-        ("import os; os._exit(1)", "did not start"),
     ],
 )
 def test_a_broken_library_gets_its_remedy(monkeypatch, tmp_path, source, words):
