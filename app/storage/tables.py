@@ -35,11 +35,11 @@ def sniff_encoding(start: bytes) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4:
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # One stray byte does not make a code page of text whose other accents are sound UTF-8.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "cp1252" if broken > sound else "utf-8"
 
 
 def open_text(path: Path) -> io.TextIOWrapper:

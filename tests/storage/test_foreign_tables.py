@@ -6,6 +6,7 @@ import pytest
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.marker import Marker
 from mindgauge.app.storage.reading import ReadOptions, open_recording
+from mindgauge.app.storage.tables import read_text
 from mindgauge.device.montage import CHANNELS, WIRE_ORDER
 from support.recordings import CONTACT_NAMES, counts, everything, table_text
 
@@ -272,3 +273,15 @@ def test_a_last_row_that_is_cut_short_is_left_out(opened, n_lost):
 def test_a_refusal_names_its_cause(opened, text, cause):
     with pytest.raises(InputError, match=cause):
         opened(text)
+
+
+def test_openvibes_stated_rate_wins_over_its_jumping_times(tmp_path):
+    text = table_text(N, [f"Time:256Hz,Epoch,{NAMES}"], lambda i, eeg: [i // 9 * 7, 0, *eeg])
+    (tmp_path / "a.csv").write_text(text)
+    recording = open_recording(tmp_path / "a.csv")
+    assert (recording.info.rate_hz, recording.warnings) == (256, ())
+
+
+def test_a_stray_byte_leaves_the_other_accents_alone(tmp_path):
+    (tmp_path / "a.csv").write_bytes("Zoë,Łukasz,".encode() + b"\xff")
+    assert read_text(tmp_path / "a.csv") == "Zoë,Łukasz,\ufffd"

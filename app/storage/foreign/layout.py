@@ -27,7 +27,7 @@ _DIALECTS = {
     "SDK log": r"COUNTER.*(FUNC_ID|MARKER_HARDWARE)",
 }
 _MODELS = {"EPOC": "EPOC", "EPOCPLUS": "EPOC+", "EPOCX": "EPOC X"}
-_RATE = re.compile(r"(?:sampling(?: rate)?\s*[:=]\s*(?:eeg_)?|time:(?=\d+hz))(\d{1,5})\b", re.I)
+_RATE = re.compile(r"(?:sampling(?: rate)?\s*[:=]\s*(?:eeg_)?|time:(?=\d+hz))(\d{1,5})(?!\d)", re.I)
 _LABELS = re.compile(r"labels:([^,;\t|\"\n]*)")
 _OPENVIBE_BRIDGE_CHANNELS = 16
 
