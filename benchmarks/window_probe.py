@@ -58,9 +58,9 @@ def latency(seconds):
 
     run(note, "headset", "--seconds", str(seconds + 2), *RECORDING)
     opened_s = float(Path("opened.txt").read_text("ascii"))
-    painted_s, ends, read_s = (np.array(frames[:-10]) - (opened_s, 0, opened_s)).T
+    painted_s, ends, read_s = (np.array(frames[:-10], float) - (opened_s, 0, opened_s)).T
     # The driver drops the first reports as stale, so sample 0 is not report 0.
-    dropped = np.min(np.floor(read_s * RATE_HZ) - (ends - 1))
+    dropped = np.nanmin(np.floor(read_s * RATE_HZ) - (ends - 1))
     samples = np.arange(2 * RATE_HZ, ends[-1])
     delays_s = painted_s[np.searchsorted(ends, samples, "right")] - (samples + dropped) / RATE_HZ
     answer(*np.percentile(1000 * delays_s, (99, 50)))

@@ -1,15 +1,18 @@
 """Starts Qt and the main window, and sees that the recording is closed however the program ends."""
 
+import logging
+import os
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from ...resources import FOLDER
+from ..log import log_path
 from .feed import Feed
 from .frame.main_window import MainWindow
 from .request import OpenRequest
@@ -20,6 +23,7 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 def run_window(request: OpenRequest) -> int:
     """A source, profile or file name that cannot be used raises before the window shows."""
     feed = Feed.open(request.source, request.options, request.speed, request.seconds)
+    qInstallMessageHandler(_log_qt_message)
     application = QApplication(["Mindgauge"])
     QApplication.setDesktopFileName("mindgauge")
     QApplication.setWindowIcon(QIcon(str(FOLDER / "mindgauge.svg")))
@@ -32,9 +36,22 @@ def run_window(request: OpenRequest) -> int:
             application.exec()
         finally:
             window.shut_down()
+            qInstallMessageHandler(None)  # Qt may speak again after Python has ended
     for notice in window.last_words:
         print(notice.text, file=sys.stderr)
     return int(any(notice.is_error for notice in window.last_words))
+
+
+def _log_qt_message(kind: QtMsgType, _: object, text: str | None) -> None:
+    logging.getLogger(__name__).warning("Qt: %s", text)
+    if kind is QtMsgType.QtFatalMsg and "platform plugin" in (text or ""):
+        print(
+            f"mindgauge: Qt cannot open a window. Its reasons are in {log_path()}.\n"
+            "Check the display and Qt's system libraries, or use `mindgauge monitor`.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(1)  # Qt is about to abort
 
 
 @contextmanager

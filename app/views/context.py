@@ -15,19 +15,19 @@ from .feed import Feed
 
 
 class Context(QObject):
-    feed_changed = pyqtSignal()
-    settings_changed = pyqtSignal()
-    warned = pyqtSignal(str)
+    feed_changed = pyqtSignal()  # type: ignore[call-arg]
+    settings_changed = pyqtSignal()  # type: ignore[call-arg]
+    warned = pyqtSignal(str)  # type: ignore[call-arg]
     """Stays on screen until it is dismissed."""
-    told = pyqtSignal(str)
+    told = pyqtSignal(str)  # type: ignore[call-arg]
     """Shows in the status bar for a few seconds."""
-    ending = pyqtSignal()
+    ending = pyqtSignal()  # type: ignore[call-arg]
     """The recording or the feed is about to end: the last chance for a marker."""
-    acted = pyqtSignal()
+    acted = pyqtSignal()  # type: ignore[call-arg]
     """The user did something whose result should show at once."""
 
     def __init__(self, window: QWidget, feed: Feed, settings: Settings, file: SettingsFile) -> None:
-        super().__init__(window)
+        super().__init__(window)  # type: ignore[arg-type]
         self.window = window
         self.feed = feed
         self.settings = settings

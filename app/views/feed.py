@@ -1,5 +1,6 @@
 """An open source with its engine, as the views read it. There is no Qt here."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -18,6 +19,8 @@ from ..engine.timeline import Timeline
 from ..storage.edits import save_marker_edits
 from ..storage.marker import Marker
 from ..storage.recording import ReadOptions, Recording
+
+_MARKERS_A_SECOND = 2000
 
 
 class Feed:
@@ -41,6 +44,9 @@ class Feed:
         self._still: SignalBuffer | None = None
         self._at_still: dict[str, Any] = {}
         self._survey: Engine | None = None
+        self._markers: list[Marker] = []
+        self._intervals: list[Marker] = []
+        self._markers_due = -math.inf
 
     @classmethod
     def open(
@@ -61,6 +67,23 @@ class Feed:
 
     def recent(self, seconds: float) -> RecentSignal | None:
         return (self._still or self.engine).recent(seconds)
+
+    def all_markers(self) -> list[Marker]:
+        """The same list until they change. Many thousands are slow to gather, and may lag."""
+        moment = self.engine.clock()
+        if moment >= self._markers_due:
+            markers = self.engine.markers()
+            self._markers_due = moment + len(markers) // _MARKERS_A_SECOND
+            if markers != self._markers:
+                self._markers = markers
+                self._intervals = [marker for marker in markers if marker.duration_s]
+        return self._markers
+
+    def markers_showing(self, from_s: float, to_s: float) -> list[Marker]:
+        """With the intervals that began earlier and reach into this stretch."""
+        self.all_markers()
+        earlier = (m for m in self._intervals if m.onset_s < from_s < m.onset_s + m.duration_s)
+        return [*earlier, *self.engine.markers(from_s, to_s)]
 
     def timeline(self) -> Timeline:
         return (self._survey or self.engine).timeline()
@@ -142,3 +165,4 @@ class Feed:
         save_marker_edits(self.file.path, markers)
         self.file_markers = markers
         self.engine.set_source_markers(markers)
+        self._markers_due = -math.inf

@@ -45,6 +45,6 @@ class Guard:
         if view not in self._covers:
             cover = self._covers[view] = plain_label("This view has failed.", "cover")
             cover.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            cover.setParent(view)
+            cover.setParent(view)  # type: ignore[call-overload]
             cover.show()
         self._covers[view].setGeometry(view.rect())

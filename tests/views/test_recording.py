@@ -1,5 +1,4 @@
 import logging
-import os
 import shutil
 import signal
 import subprocess
@@ -189,7 +188,7 @@ def test_the_guide_and_a_study_open_by_key_and_hold_the_recorder(operator):
 def launch(*arguments, prelude=""):
     code = f"{prelude}\nimport sys\nfrom mindgauge.app.cli.main import main\nsys.exit(main())"
     command = [sys.executable, "-c", code, "open", *map(str, arguments)]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ)
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
@@ -219,3 +218,11 @@ def test_a_timed_run_closes_itself_without_loading_heavy_libraries(tmp_path, sho
         said = process.communicate(timeout=60)[1]
     assert (process.returncode, said.splitlines()[-1]) == (0, "end")
     assert open_recording(path).n_samples == 6 * 128
+
+
+def test_a_display_that_qt_cannot_open_gets_two_plain_lines(monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "none-such")
+    with launch("simulator") as process:
+        said = process.communicate(timeout=60)[1]
+    assert (process.returncode, len(said.splitlines())) == (1, 2)
+    assert "mindgauge monitor" in said

@@ -160,3 +160,9 @@ def test_a_file_that_vanishes_while_playing_says_so(open_window, short_file, tmp
     assert "run.edf" in words_in(operator.gauge)
     operator.press("Space", "Right")
     assert operator.feed.snapshot.t == 5
+
+
+def test_an_interval_that_began_before_the_span_still_shows(review):
+    review.window.context.change(span_s=2)
+    review.wait(13)
+    assert [m.onset_s for m in review.monitor.traces.view.markers][:1] == [10]

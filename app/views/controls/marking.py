@@ -33,7 +33,7 @@ class _Moment:
 
 
 class _Entry(QLineEdit):
-    cancelled = pyqtSignal()
+    cancelled = pyqtSignal()  # type: ignore[call-arg]
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:

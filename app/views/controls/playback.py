@@ -102,7 +102,7 @@ class PlaybackBar(QWidget):
         from_s, last = feed.snapshot.t, self._jumped_to
         if last is not None and (feed.paused or from_s < last.onset_s + LEAD_IN_S):
             from_s = last.onset_s
-        markers = feed.engine.markers()[::step]
+        markers = feed.all_markers()[::step]
         marker = next((m for m in markers if (m.onset_s - from_s) * step > 0), None)
         if marker is None:
             context.told.emit(f"There is no {'later' if step > 0 else 'earlier'} marker.")

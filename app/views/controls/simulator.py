@@ -69,6 +69,9 @@ class SimulatorBar(QWidget):
             slider.show_value(round(100 * getattr(wearer, name)))
             self._values[name].setText(f"{slider.value()}%")
         context.actions["eyes-closed"].setChecked(wearer.eyes_closed)
+        context.actions["eyes-closed"].setIconText(
+            f"Eyes: {'closed' if wearer.eyes_closed else 'open'}"
+        )
         count = sum(getattr(wearer, field) == value for field, value in FAULTS.values())
         self.faults.setText(f"Faults: {count or 'none'}")
 

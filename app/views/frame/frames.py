@@ -26,7 +26,7 @@ class _Job:
 
 class Frames(QObject):
     def __init__(self, parent: QObject, guard: Guard) -> None:
-        super().__init__(parent)
+        super().__init__(parent)  # type: ignore[arg-type]
         self._guard = guard
         self._jobs: list[_Job] = []
         self._count = 0

@@ -38,7 +38,7 @@ _FRAME_PX = 40
 
 
 class MainWindow(QMainWindow):
-    closed = pyqtSignal()
+    closed = pyqtSignal()  # type: ignore[call-arg]
 
     def __init__(self, feed: Feed, request: OpenRequest) -> None:
         file = SettingsFile()

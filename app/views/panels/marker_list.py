@@ -44,7 +44,7 @@ class MarkerTable(QAbstractTableModel):
 
 
 class MarkerList(QTableView):
-    picked = pyqtSignal(Marker)
+    picked = pyqtSignal(Marker)  # type: ignore[call-arg]
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -80,8 +80,8 @@ class MarkerList(QTableView):
 
     def refresh(self) -> None:
         feed = self._context.feed
-        markers, chosen = feed.engine.markers(), self.chosen
-        if markers == self._table.markers:
+        markers, chosen = feed.all_markers(), self.chosen
+        if markers is self._table.markers:
             return
         bar = self.verticalScrollBar()
         follows = feed.file is None and bar is not None and bar.value() == bar.maximum()

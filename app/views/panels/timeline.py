@@ -37,21 +37,24 @@ class TimelinePanel(Card):
         head = row(heading, self._axis, self._legend, STRETCH, self.totals, spacing=16)
         self.fill(column(head, self.plot, spacing=2))
         self._shown: object = None
+        self._markers: object = None
 
     def refresh(self) -> None:
         feed, plot = self._context.feed, self.plot
-        markers, timeline, t_s = feed.engine.markers(), feed.timeline(), feed.snapshot.t
+        markers, timeline, t_s = feed.all_markers(), feed.timeline(), feed.snapshot.t
         threshold = self._context.settings.alert_high
-        step = round(t_s / plot.span_s * plot.width()) if feed.file else plot.span_s < t_s
-        moment = (step, len(markers), timeline.seconds_at, threshold, theme.colours(), feed)
-        if moment == self._shown:
+        span_s = max(1.0, feed.file.duration_s) if feed.file else _round_span_s(t_s)
+        playhead_px = round(t_s / span_s * plot.width()) if feed.file else None
+        moment = (span_s, playhead_px, timeline.seconds_at, threshold, theme.colours())
+        if markers is not self._markers:
+            self._markers = markers
+            plot.alerts_s = np.array([m.onset_s for m in markers if is_alert(m)])
+            plot.markers_s = np.array([m.onset_s for m in markers if not is_alert(m)])
+        elif moment == self._shown:
             return
         self._shown = moment
-        plot.timeline, plot.threshold = timeline, threshold
-        plot.span_s = max(1.0, feed.file.duration_s) if feed.file else _round_span_s(t_s)
+        plot.timeline, plot.threshold, plot.span_s = timeline, threshold, span_s
         plot.playhead_s = t_s if feed.file else None
-        plot.alerts_s = np.array([marker.onset_s for marker in markers if is_alert(marker)])
-        plot.markers_s = np.array([marker.onset_s for marker in markers if not is_alert(marker)])
         shapes = Qt.CursorShape
         plot.setCursor(shapes.PointingHandCursor if feed.file else shapes.ArrowCursor)
         plot.update()

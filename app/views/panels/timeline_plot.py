@@ -18,7 +18,7 @@ _GUTTER_PX, _AXIS_PX, _FLAGS_PX = 54, 14, 9
 
 
 class TimelinePlot(QWidget):
-    clicked = pyqtSignal(float)
+    clicked = pyqtSignal(float)  # type: ignore[call-arg]
 
     def __init__(self) -> None:
         super().__init__()

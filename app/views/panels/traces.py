@@ -15,9 +15,6 @@ from ..widgets import STRETCH, Card, action_button, column, plain_label, row, se
 from .trace_strip import TraceStyle, end_s
 from .trace_view import TraceView
 
-_LONGEST_INTERVAL_S = 900
-"""How far back to look for an interval marker that reaches into the span."""
-
 
 class TracesPanel(Card):
     def __init__(self, context: Context) -> None:
@@ -64,12 +61,11 @@ class TracesPanel(Card):
     def _show_overlays(self, now_s: int) -> None:
         feed = self._context.feed
         from_s, to_s = max(0, now_s - self._context.settings.span_s - 1), now_s + 2
-        markers = feed.engine.markers(from_s - _LONGEST_INTERVAL_S, to_s)
         withheld = feed.timeline().withheld[from_s:to_s]
         # The latest judgement holds up to the right edge, until the next one comes.
         withheld = np.append(withheld, withheld[-1:])
         self.view.show_overlays(
-            [marker for marker in markers if marker.onset_s + marker.duration_s >= from_s],
+            feed.markers_showing(from_s, to_s),
             [(from_s + start, from_s + stop) for start, stop in runs(withheld)],
         )
 
