@@ -74,11 +74,12 @@ class RecordingControl:
         if (status := engine.recording) is None:
             return
         path = spare_place(status.path)
-        here = f"Go on in {path.parent}" if path else _OTHER_FOLDER
-        question = (
-            f"{status.failure or 'The recording goes on in a new file.'}\n\nWhere should it go?"
-        )
-        answer = ask(context.window, question, *dict.fromkeys([here, _OTHER_FOLDER]))
+        question = status.failure or "The recording goes on in a new file."
+        answers = [_OTHER_FOLDER]
+        if path is not None:
+            question += f"\n\nThere is room in {path.parent}."
+            answers.insert(0, "Go on there")
+        answer = ask(context.window, question, *answers)
         if answer == _OTHER_FOLDER:
             folder = QFileDialog.getExistingDirectory(context.window, "Record to", str(Path.home()))
             path = next_part(Path(folder) / status.path.name) if folder else None

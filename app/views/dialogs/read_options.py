@@ -28,7 +28,7 @@ class ReadOptionsDialog(Dialog):
         inputs: dict[str, QWidget] = {"--serial": self.serial, "--channel-order": self.order}
         asked = options_named(message)
         for flag in asked:
-            message = message.replace(flag, f"“{_FIELDS[flag]}”")
+            message = message.replace(f" with {flag}", " below").replace(flag, f"“{_FIELDS[flag]}”")
         words = plain_label(message, wrap=True)
         words.setMinimumWidth(440)
         self.fill(words, form(*((_FIELDS[flag], inputs[flag]) for flag in asked)), accept="Open")
