@@ -16,7 +16,7 @@ from .windows import RATE_HZ, STEP, Array, History, Mask, by_step
 BAND_EDGES_HZ = (0.5, 1.5, 4, 8, 13, 20, 30, 40)
 SHRINKAGE = 0.02
 SPAN_STEPS = 8
-"""A covariance spans 2 s. Averaging logarithms of short spans keeps a blink from ruling a window."""
+"""A covariance spans 2 s. A mean of short spans' logarithms is little moved by a blink."""
 
 _N_BANDS = len(BAND_EDGES_HZ) - 1
 _N_SENSORS = len(CHANNELS)

@@ -90,7 +90,7 @@ class QualityJudge:
         lost = self._recent("lost", filled.reshape(k, STEP).mean(axis=1), STEPS_PER_WINDOW).mean(-1)
 
         sensors = np.stack(list(signs.sensors.values()), axis=1) & whole_second[:, None, None]
-        sensors = self._recent("sensors", sensors, STEPS_PER_WINDOW).any(axis=-1)
+        sensors = self._in_window("sensors", sensors)
         bad = sensors.any(axis=1)
         commonest = np.array([CAUSES.index(c) for c in signs.sensors])[sensors.sum(2).argmax(1)]
 
@@ -112,9 +112,13 @@ class QualityJudge:
         for cause, flags in signs.items():
             flags = flags & whole_second
             if cause in _LASTING_STEPS:
-                flags = self._recent(f"{name} {cause}", flags, _LASTING_STEPS[cause]).all(axis=-1)
+                latest = self._recent(f"{name} {cause}", flags, _LASTING_STEPS[cause])
+                flags = np.asarray(latest.all(axis=-1))
             shown[:, CAUSES.index(cause)] = flags
-        return np.asarray(self._recent(name, shown, STEPS_PER_WINDOW).any(axis=-1))
+        return self._in_window(name, shown)
+
+    def _in_window(self, name: str, flags: Mask) -> Mask:
+        return np.asarray(self._recent(name, flags, STEPS_PER_WINDOW).any(axis=-1))
 
     def _recent(self, name: str, rows: NDArray[Any], length: int) -> NDArray[Any]:
         """Each row with those before it, along a new last axis. Zeros precede the stream."""

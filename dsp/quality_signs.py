@@ -89,7 +89,7 @@ def read_signs(seconds_uv: Array, contact: NDArray[np.int8], motion: Values) -> 
         mild={
             "muscle": usual_fast > MUSCLE_UV2_PER_HZ[0],
             "hum": _middle(hum_uv) > HUM_RMS_UV[0],
-            "movement": swinging | (turning > HEAD_TURN_COUNTS[0]),
+            "movement": turning > HEAD_TURN_COUNTS[0],
         },
     )
 

@@ -34,7 +34,8 @@ class DefaultScorer(Scorer):
         self._weights, self._biases = parameters["weights"], parameters["biases"]
         self._reference, self._known = parameters["reference"], parameters["sensors"] > 0
         self._smoothing = parameters["smoothing"]
-        self._smoothers = [Smoother(np.arange(len(self._smoothing)) * STEP_S) for _ in self._biases]
+        seconds = (len(self._smoothing) - 1) * STEP_S
+        self._smoothers = [Smoother.over(seconds) for _ in self._biases]
 
     def score(self, windows: Windows) -> Array:
         features = completed(windows, self._known, self._reference)
@@ -124,7 +125,7 @@ def prepared(examples: Examples) -> tuple[Examples, Mask, Array]:
     """The examples completed, the sensors that every level mostly had, and the mean features."""
     levels = [examples.label == label for label in np.unique(examples.label)]
     known = np.min([examples.usable[rows].mean(axis=0) for rows in levels], axis=0) >= 0.5
-    whole = examples.usable[:, known].all(axis=1)
+    whole = np.asarray(examples.usable[:, known].all(axis=1))
     means = [examples.features[rows & whole if whole[rows].any() else rows] for rows in levels]
     reference = np.mean([each.mean(axis=0) for each in means], axis=0)
     reference = without_sensors(reference[None], known[None])[0]

@@ -124,7 +124,7 @@ def divide_by_noise(vectors: Array, noise: Array, ridge: float) -> Array:
     """vectors @ inverse(noise.T @ noise + ridge), solved on whichever side of noise is shorter."""
     identity = np.eye(min(noise.shape))
     if len(noise) >= noise.shape[1]:
-        return np.linalg.solve(noise.T @ noise + ridge * identity, vectors.T).T
+        return np.asarray(np.linalg.solve(noise.T @ noise + ridge * identity, vectors.T).T, float)
     explained = np.linalg.solve(noise @ noise.T + ridge * identity, noise @ vectors.T).T @ noise
     return (vectors - explained) / ridge
 
