@@ -21,6 +21,10 @@ def clock_text(seconds: float) -> str:
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
+def clock_unit(latest_s: float) -> str:
+    return "time in h:min:s" if latest_s >= 3600 else "time in min:s"
+
+
 def tick_step_s(px_per_s: float) -> int:
     return next((step for step in _TICKS_S if step * px_per_s >= 70), _TICKS_S[-1])
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QLabel
 
 from .. import theme
 from ..context import Context
-from ..drawing import clock_text, is_alert
+from ..drawing import clock_text, clock_unit, is_alert
 from ..widgets import STRETCH, Card, column, plain_label, row
 from .timeline_plot import TimelinePlot
 
@@ -60,7 +60,7 @@ class TimelinePanel(Card):
         plot.update()
         spent = {name: s for name, s in timeline.seconds_at.items() if s or name != "moderate"}
         self.totals.setText("  ·  ".join(f"{k.title()} {clock_text(s)}" for k, s in spent.items()))
-        self._axis.setText("time in h:min:s" if plot.span_s > 3600 else "time in min:s")
+        self._axis.setText(clock_unit(span_s))
         self._legend.setText(_legend(with_stress=bool(np.isfinite(timeline.stress).any())))
 
 

@@ -10,7 +10,7 @@ from ...engine.snapshot import RecentSignal
 from ...storage.settings import SCALES_UV, SPANS_S
 from ..choices import Menu, MenuButton, TickMenu, neighbour, quiet
 from ..context import Context
-from ..drawing import runs
+from ..drawing import clock_unit, runs
 from ..widgets import STRETCH, Card, action_button, column, plain_label, row, set_tone
 from .trace_strip import TraceStyle, end_s
 from .trace_view import TraceView
@@ -55,7 +55,8 @@ class TracesPanel(Card):
         stopped = self._frozen is not None or feed.paused or feed.at_end
         self._context.actions["pause"].setIconText("Play" if stopped else "Pause")
         self._pause.setVisible(feed.replay is None)
-        self._state.setText("Paused. Monitoring goes on." if self._frozen else "time in min:s")
+        unit = clock_unit(feed.snapshot.t)
+        self._state.setText("Paused. Monitoring goes on." if self._frozen else unit)
         set_tone(self._state, "warning" if self._frozen else "")
 
     def _show_overlays(self, now_s: int) -> None:
