@@ -8,7 +8,7 @@ from .block import Block, StreamInfo
 from .clock import Clock, now
 from .source import LinkState, LinkStatus
 
-_POLL_S = 0.015
+_POLL_S = 0.03
 _LARGEST_BLOCK_S = 30
 
 

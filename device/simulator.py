@@ -15,7 +15,7 @@ from .source import DeviceError, LinkStatus
 from .transmitter import EPOC, SERIAL, Transmitter
 from .wearer import SimulatedWearer
 
-_POLL_S = 0.015
+_POLL_S = 0.03
 _AHEAD_S = 0.25
 """Reports are made this far ahead, because making them one by one costs ten times as much."""
 _LARGEST_STEP_S = 8
