@@ -12,8 +12,9 @@ from .clock import Clock, now
 from .dongle import HIDAPI, Batch, Dongle, Usb
 from .source import DeviceError
 
-# Ctrl-C must not reach it: the program ends it, once the last reports are in.
-_DETACHED: dict[str, Any] = {"start_new_session": True}
+# Ctrl-C must not reach it: the program ends it, once the last reports are in. A session of its
+# own would do too, but a busy Linux then wakes it up to 100 ms late.
+_DETACHED: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
     _DETACHED = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
 

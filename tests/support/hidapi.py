@@ -67,7 +67,7 @@ class FakeHidapi:
 
 
 class RealTimeHidapi(FakeHidapi):
-    """Its time starts with the first opening. Each read lets other threads run."""
+    """Its time starts with the first opening."""
 
     def __init__(self, *dongles):
         super().__init__(*dongles)
@@ -115,7 +115,8 @@ class _Handle:
         self._fill_queue()
         next_s = self._coming[0][0] if self._coming else np.inf
         wait_s = min(timeout_ms / 1000, max(0.0, next_s - hidapi.clock()) + 1e-9)
-        hidapi.sleep(0 if self._queue else wait_s)
+        if wait_s and not self._queue:
+            hidapi.sleep(wait_s)
         self._fill_queue()
         if self._dongle.held_by_another or not self._dongle.is_plugged(hidapi.clock()):
             raise OSError("read error")
