@@ -1,7 +1,6 @@
 """Whole commands, from launch to exit, on simulated recordings."""
 
 import os
-import subprocess
 import sys
 import tempfile
 import time

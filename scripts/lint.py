@@ -29,7 +29,7 @@ def main() -> int:
         shutil.copy(ROOT / "pyproject.toml", stage)
         cache = f"--cache-dir={ROOT / '.mypy_cache'}"
         passed.append(run("mypy", cache, "-p", "mindgauge", folder=stage))
-        passed.append(run("lint-imports", "--no-cache", folder=stage))
+        passed.append(run("lint-imports", "--no-cache", "--no-logo", folder=stage))
     return 0 if all(passed) else 1
 
 
