@@ -28,8 +28,8 @@ LEAK_WARNING = (
     "figure flatters every method. Only a later block, a later session or another person counts."
 )
 PRIOR_NOTE = (
-    "This method starts from a prior learnt on people of SAM 40 and STEW, so on those same people "
-    "the figure may be optimistic."
+    "This method starts from a prior learnt on trials 1 and 2 of SAM 40. A figure for those same "
+    "trials is optimistic. Other data is not affected."
 )
 
 
