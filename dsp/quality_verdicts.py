@@ -71,6 +71,8 @@ class Quality:
     bad_sensors: tuple[str, ...] = ()
     message: str = ""
     remedy: str = ""
+    cause: str = ""
+    """Why it is withheld or degraded, as one of CAUSES."""
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -84,14 +86,14 @@ def withheld(cause: str, bad_sensors: tuple[str, ...]) -> Quality:
     not_worn = cause == "no-contact" and len(bad_sensors) >= len(CHANNELS) - 2
     texts = _NOT_WORN if not_worn else _WITHHELD[cause]
     message, remedy = (text.format(sensors=", ".join(bad_sensors)) for text in texts)
-    return Quality(cause, False, bad_sensors, message, remedy)
+    return Quality(cause, False, bad_sensors, message, remedy, cause)
 
 
 def without_sensors(fault: str, bad_sensors: tuple[str, ...]) -> Quality:
     names = ", ".join(bad_sensors)
     message = f"Reading without {names} ({_SENSOR_FAULTS[fault]})"
-    return Quality(OK, True, bad_sensors, message, f"Wet and reseat {names}.")
+    return Quality(OK, True, bad_sensors, message, f"Wet and reseat {names}.", fault)
 
 
 def disturbed(cause: str) -> Quality:
-    return Quality(OK, True, (), _DEGRADED[cause], _WITHHELD[cause][1])
+    return Quality(OK, True, (), _DEGRADED[cause], _WITHHELD[cause][1], cause)

@@ -8,9 +8,10 @@ from .estimate import Estimate
 from .snapshot import Alert
 
 CONTACT_S = 3.0
+RESTLESS_SENSOR_S = 12.0  # a knock or a twitch spoils a sensor for 5 s, and is no reason to look up
 BATTERY_HYSTERESIS = 10.0  # the EPOC reports in steps of up to 8 points down there
 FORGET_AFTER_S = 10.0
-CONTACT_STATES = ("no-contact", "not-eeg", "flat", "railed")
+CONTACT_CAUSES = ("no-contact", "not-eeg", "flat", "railed")
 
 
 @dataclass(frozen=True)
@@ -101,15 +102,15 @@ class AlertWatch:
         return self._set(kind, message, estimate.t)
 
     def _contact(self, estimate: Estimate, step_s: float) -> list[Alert]:
-        lost = estimate.state in CONTACT_STATES or bool(estimate.bad_sensors)
-        if not lost:
+        lost = estimate.cause in CONTACT_CAUSES
+        if not (lost or estimate.bad_sensors):
             # A sensor on the edge of contact should raise one alert, not one every few seconds.
             self._good_contact_s += step_s if estimate.workload is not None else 0.0
             if "contact" not in self._active or self._good_contact_s >= CONTACT_S:
                 self._end_spell("contact")
             return []
         self._good_contact_s = 0.0
-        if self._prolong("contact", step_s) < CONTACT_S:
+        if self._prolong("contact", step_s) < (CONTACT_S if lost else RESTLESS_SENSOR_S):
             return []
         return self._set("contact", estimate.explanation, estimate.t)
 

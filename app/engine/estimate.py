@@ -18,8 +18,10 @@ class Estimate:
     """OK, or the cause for which the reading is withheld."""
     degraded: bool = False
     """The reading stands, but on a poorer signal than the model expects."""
+    cause: str = ""
+    """Why the quality judge withheld or degraded it."""
     message: str = ""
-    """Why it is withheld or degraded, in plain words."""
+    """The same in plain words."""
     remedy: str = ""
     bad_sensors: tuple[str, ...] = ()
     calibrated: bool = False

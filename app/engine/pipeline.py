@@ -52,6 +52,7 @@ class Pipeline:
                 stress=reading.stress if reading else None,
                 state=quality.state,
                 degraded=quality.degraded,
+                cause=quality.cause,
                 message=quality.message,
                 remedy=quality.remedy,
                 bad_sensors=quality.bad_sensors,
