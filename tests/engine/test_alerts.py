@@ -43,14 +43,14 @@ def test_withheld_time_does_not_count_and_a_long_stretch_of_it_ends_the_spell():
 
 def test_a_flickering_sensor_raises_one_alert():
     watch = AlertWatch(AlertRules())
-    off = {"bad_sensors": ("O2",), "cause": "no-contact"}
+    off = {"bad_sensors": ("O2",), "cause": "no-contact", "message": "Dry"}
     assert play(watch, *[(4, 50, off), (1, 50)] * 4) == [("contact", 3.25)]
     play(watch, (4, 50), start_s=20)
     assert watch.active() == ()
 
 
 def test_a_knocked_sensor_raises_an_alert_only_if_it_stays_restless():
-    knocked = {"bad_sensors": ("F8",), "cause": "movement"}
+    knocked = {"bad_sensors": ("F8",), "cause": "movement", "message": "Knocked"}
     assert play(AlertWatch(AlertRules()), *[(5, 50, knocked), (5, 50)] * 4) == []
     assert play(AlertWatch(AlertRules()), (20, 50, knocked)) == [("contact", 12.25)]
 
