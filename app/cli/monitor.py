@@ -1,11 +1,9 @@
 """Show the gauge in the terminal, four times a second, and record. Ctrl-C ends it properly."""
 
 import argparse
-import signal
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from threading import Event, current_thread, main_thread
+from contextlib import closing
+from threading import Event
 
 from ...device.source import DeviceError, LinkState, LinkStatus
 from ..engine.alerts import AlertRules
@@ -13,6 +11,7 @@ from ..engine.connections import Connections
 from ..engine.engine import Engine
 from ..engine.event_stream import EventStream
 from ..engine.sources import open_source
+from ..signals import on_ending_signal
 from ..storage.profiles import load_profile
 from .options import add_json, between, positive
 from .output import tell
@@ -26,8 +25,6 @@ mindgauge monitor --profile P07 --alert-high 75 --alert-seconds 60
 mindgauge monitor shift.edf --speed max --json
 mindgauge monitor capture.bin --serial SN201211154288GM
 """
-# SIGHUP is a closed terminal, and SIGBREAK its like on Windows.
-ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -82,7 +79,8 @@ def watch(
             engine.notices.tell(warning)
     terminal = Terminal(engine, as_json, bell)
     stream = EventStream(engine)
-    with _ending_signals() as ended:
+    ended = Event()
+    with on_ending_signal(ended.set):
         try:
             with Connections(engine, connection_settings(args)), closing(stream):
                 if args.record:
@@ -118,24 +116,6 @@ def _follow(
             return
         if wait_s and time.monotonic() - started_s > wait_s and engine.snapshot().info is None:
             return
-
-
-@contextmanager
-def _ending_signals() -> Iterator[Event]:
-    """Turn these signals into a request, so that none can cut the closing of the file short."""
-    ended = Event()
-    numbers = [getattr(signal, name) for name in ENDING_SIGNALS if hasattr(signal, name)]
-    # Under nohup, a closed terminal is meant to be ignored.
-    ignored = getattr(signal, "SIGHUP", None)
-    numbers = [n for n in numbers if n != ignored or signal.getsignal(n) != signal.SIG_IGN]
-    if current_thread() is not main_thread():
-        numbers = []
-    earlier = {number: signal.signal(number, lambda *_: ended.set()) for number in numbers}
-    try:
-        yield ended
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
 
 
 def _threshold(text: str) -> float | None:

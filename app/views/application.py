@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,11 +12,10 @@ from PyQt6.QtWidgets import QApplication
 
 from ...resources import FOLDER
 from ..log import log_path
+from ..signals import on_ending_signal
 from .feed import Feed
 from .frame.main_window import MainWindow
 from .request import OpenRequest
-
-_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def run_window(request: OpenRequest) -> int:
@@ -57,17 +55,10 @@ def _log_qt_message(kind: QtMsgType, _: object, text: str | None) -> None:
 @contextmanager
 def _hooks(window: MainWindow) -> Iterator[None]:
     """Python's signal handlers get their turn at each frame, even while a dialog is open."""
-
-    def end(*_: object) -> None:
-        QTimer.singleShot(0, QApplication.exit)
-
-    numbers = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
-    handlers = {number: signal.signal(number, end) for number in numbers}
     # With Python's own hook in place, PyQt aborts the program at an error in a slot.
     hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.guard.report(error)
     try:
-        yield
+        with on_ending_signal(lambda: QTimer.singleShot(0, QApplication.exit)):
+            yield
     finally:
         sys.excepthook = hook
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
