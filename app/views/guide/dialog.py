@@ -27,7 +27,7 @@ Offer = tuple[str, Callable[[], None]]
 
 
 class CalibrationGuide(QDialog):
-    profile_saved = pyqtSignal(str)
+    profile_saved = pyqtSignal(str)  # type: ignore[call-arg]
 
     def __init__(
         self, engine: Engine, folder: Path, wearer: str | None, parent: QWidget | None = None

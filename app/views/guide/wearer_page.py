@@ -14,7 +14,7 @@ _SIMULATED = "This is the simulator. Its wearer follows the blocks, whatever you
 
 
 class WearerPage(QWidget):
-    changed = pyqtSignal()
+    changed = pyqtSignal()  # type: ignore[call-arg]
 
     def __init__(self, wearer: str, simulated: bool, notice: str) -> None:
         super().__init__()

@@ -28,8 +28,8 @@ _FILES = "Profiles (*.json);;All files (*)"
 
 
 class WearersDialog(QDialog):
-    changed = pyqtSignal()
-    renamed = pyqtSignal(str, str)
+    changed = pyqtSignal()  # type: ignore[call-arg]
+    renamed = pyqtSignal(str, str)  # type: ignore[call-arg]
     """The old name and the new. It comes before `changed`."""
 
     def __init__(self, parent: QWidget | None = None) -> None:

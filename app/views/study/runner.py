@@ -24,7 +24,7 @@ _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 
 
 class StudyRunner(QFrame):
-    finished = pyqtSignal()
+    finished = pyqtSignal()  # type: ignore[call-arg]
 
     def __init__(
         self, engine: Engine, study_path: Path, folder: Path, parent: QWidget | None = None
@@ -83,7 +83,7 @@ class StudyRunner(QFrame):
         window = self.window()
         self._monitor = window.windowHandle() if window else None
         if self._monitor is not None:
-            self._monitor.installEventFilter(self)
+            QObject.installEventFilter(self._monitor, self)
         self.participant_screen.play(self.session.player)
         self._timer.start(200)
         self.tick()

@@ -16,7 +16,7 @@ _FRAME_S = 0.04
 
 
 class ParticipantScreen(QWidget):
-    scene_changed = pyqtSignal()
+    scene_changed = pyqtSignal()  # type: ignore[call-arg]
 
     def __init__(self, palette: Palette | None = None) -> None:
         """Without a palette, it follows the theme."""
