@@ -18,7 +18,7 @@ from .engine.connections import Connections
 from .engine.engine import Engine
 from .engine.estimate import Estimate
 from .engine.event_stream import EventStream
-from .engine.snapshot import Notice
+from .engine.snapshot import Alert, Notice
 from .engine.sources import open_source
 from .errors import InputError
 from .storage.inbox import post
@@ -114,7 +114,7 @@ class Monitor:
 
     def __exit__(self, *_: object) -> None:
         self._open.close()
-        _warn(self._engine.take_notices())
+        _warn(self._events.last_words())
 
     def __iter__(self) -> Iterator[Estimate]:
         for events in self._events.batches():
@@ -132,5 +132,7 @@ def _warn(events: Iterable[object]) -> None:
     for event in events:
         if isinstance(event, Notice):
             warnings.warn(event.text, stacklevel=3)
+        elif isinstance(event, Alert) and event.kind == "recording":
+            warnings.warn(event.message, stacklevel=3)
         elif isinstance(event, LinkStatus) and event.state is not LinkState.STREAMING:
             warnings.warn(f"{event.message} {event.remedy}", stacklevel=3)

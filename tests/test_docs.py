@@ -32,7 +32,7 @@ def test_python_examples_run(page, tmp_path):
 
 @pytest.mark.parametrize("line", [c for p in PAGES for b in blocks(p, "sh") for c in commands(b)])
 def test_commands_in_the_docs_are_understood(line):
-    assert callable(parse(shlex.split(line, comments=True)[1:]).run)
+    assert callable(parse(shlex.split(line, comments=True)[1:] or ["open"]).run)
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -90,7 +90,7 @@ def watch(
                 _follow(engine, stream, terminal, ended, wait_s)
         finally:
             files = engine.stop()
-            terminal.show(engine.take_notices())
+            terminal.show(stream.last_words())
             terminal.end_line()
             for path in files:
                 tell(f"Recorded {path}")

@@ -37,6 +37,11 @@ class EventStream:
     def close(self) -> None:
         self._backlog.close()
 
+    def last_words(self) -> list[Alert | Notice]:
+        """What came up while the engine was stopping, such as a disk that failed at the close."""
+        alerts = [event for event in self._backlog.take(0) or [] if isinstance(event, Alert)]
+        return [*alerts, *self._engine.take_notices()]
+
     def _hear(self, event: object) -> None:
         if isinstance(event, Estimate):
             while not (self._engine.source.live or self._backlog.wait_below(AHEAD_S, TICK_S)):
