@@ -41,6 +41,17 @@ def memory():
     return f"{late_mb:.0f} MB", f"{early_mb:.0f} MB", result, "Within 15 MB, under 300 MB", met
 
 
+def opening():
+    shift_s, minute_s = commands.opening()
+    return (
+        f"{shift_s:.2f} s",
+        f"{minute_s:.2f} s",
+        f"{shift_s / minute_s:.1f}×",
+        "2 s",
+        shift_s <= 2,
+    )
+
+
 def tenfold(costs, flat_memory=False):
     (large_s, large_mb), (usual_s, usual_mb) = costs
     met = large_s <= 11 * usual_s and (large_mb <= 1.1 * usual_mb or not flat_memory)
@@ -61,6 +72,7 @@ ROWS = {
     "latency": latency,
     "launch": lambda: within(window.launch(), "s", 2),
     "memory": memory,
+    "open": opening,
     "convert": lambda: tenfold(commands.convert(), flat_memory=True),
     "report": lambda: tenfold(commands.report()),
     "evaluate": lambda: tenfold(commands.evaluate()),

@@ -68,6 +68,13 @@ def monitor() -> tuple[float, float]:
         return min(cost(folder, "monitor", hour, *flags)[0] for _ in range(3)), 3600
 
 
+def opening() -> tuple[float, float]:
+    """Seconds for `info` on eight hours, and on one minute."""
+    with scratch() as folder:
+        shift, minute = (record(folder / f"{minutes}.edf", minutes) for minutes in (480, 1))
+        return cost(folder, "info", shift)[0], cost(folder, "info", minute)[0]
+
+
 def _large_and_usual(command: str, *flags: str, suffix: str) -> tuple[Cost, Cost]:
     """Five hours against half an hour."""
     with scratch() as folder:

@@ -41,20 +41,28 @@ def _answer(process: subprocess.Popen[str]) -> list[float]:
     return json.loads(process.stdout.readline())
 
 
-def cpu(seconds: float = 20) -> tuple[float, float]:
-    """Percent of one core: the whole program recording the simulator, and a plain plot."""
+def _medians(pairs: list[tuple[float, float]]) -> tuple[float, float]:
+    ours, plain = zip(*pairs, strict=True)
+    return statistics.median(ours), statistics.median(plain)
+
+
+def cpu(seconds: float = 12, repeats: int = 5) -> tuple[float, float]:
+    """Percent of one core: the program's processes recording a headset, and a plain plot."""
 
     def percent(*arguments: str | Path) -> float:
         with _running(*arguments) as process:
             time.sleep(12)  # until the traces fill their span
-            meter = psutil.Process(process.pid)
-            used = meter.cpu_percent(seconds)
+            parent = psutil.Process(process.pid)
+            meters = [parent, *parent.children()]
+            for meter in meters:
+                meter.cpu_percent()
+            time.sleep(seconds)
             if process.poll() is not None:
                 raise RuntimeError(f"{arguments} ended early. Is there a display?")
-            return used
+            return sum(meter.cpu_percent() for meter in meters)
 
-    command = ("open", "simulator", "--profile", "stew", "--record", "run.edf")
-    return percent("-m", "mindgauge.app", *command), percent(PLAIN, "plot")
+    ours = (OURS, "cpu", str(seconds + 12))
+    return _medians([(percent(*ours), percent(PLAIN, "plot")) for _ in range(repeats)])
 
 
 def latency(seconds: float = 30) -> tuple[float, float]:
@@ -73,9 +81,7 @@ def launch(repeats: int = 7) -> tuple[float, float]:
             return time.perf_counter() - start
 
     seconds(OURS, "launch")  # fills the caches
-    pairs = [(seconds(OURS, "launch"), seconds(PLAIN, "empty")) for _ in range(repeats)]
-    ours, plain = zip(*pairs, strict=True)
-    return statistics.median(ours), statistics.median(plain)
+    return _medians([(seconds(OURS, "launch"), seconds(PLAIN, "empty")) for _ in range(repeats)])
 
 
 def memory(hours: float = 8) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Stands in for hidapi in the latency benchmark, which copies it under hidapi's name.
+"""Stands in for hidapi in the window's benchmarks, which copy it under hidapi's name.
 
 Report n of reports.bin arrives n / 128 s after the opening, whether or not it is read.
 """

@@ -37,11 +37,8 @@ def launch():
     run(lambda *_: answer(), "simulator")
 
 
-def latency(seconds):
-    """Through the real driver and its pump process, from a stand-in for hidapi."""
-    import numpy as np
-
-    from mindgauge.device.clock import now
+def plug_in(seconds):
+    """A stand-in for hidapi, so that the real driver and its pump process are measured too."""
     from mindgauge.device.dongle import HIDAPI
     from mindgauge.device.transmitter import SERIAL, Transmitter
     from mindgauge.device.wearer import SimulatedWearer
@@ -51,6 +48,19 @@ def latency(seconds):
     Path("serial.txt").write_text(SERIAL, "ascii")
     shutil.copy(Path(__file__).with_name("window_dongle.py"), f"{HIDAPI}.py")
     sys.path.insert(0, str(Path.cwd()))
+
+
+def cpu(seconds):
+    plug_in(seconds)
+    run(lambda *_: None, "headset", *RECORDING)
+
+
+def latency(seconds):
+    import numpy as np
+
+    from mindgauge.device.clock import now
+
+    plug_in(seconds)
     frames = []
 
     def note(view, signal):
@@ -82,4 +92,5 @@ def memory(hours):
 
 
 if __name__ == "__main__":
-    {"launch": launch, "latency": latency, "memory": memory}[sys.argv[1]](*map(float, sys.argv[2:]))
+    probes = {"cpu": cpu, "launch": launch, "latency": latency, "memory": memory}
+    probes[sys.argv[1]](*map(float, sys.argv[2:]))

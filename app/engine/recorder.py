@@ -20,7 +20,7 @@ from .places import check_place, next_part, space_warning, spare_place
 from .recording_part import RecordingPart
 from .snapshot import RecordingStatus
 
-TICK_S = 0.05
+TICK_S = 0.2
 SYNC_EVERY_S = 3.0
 HELD_S = 3600.0
 """How much signal waits in memory for a stalled or failed disk."""
@@ -69,8 +69,9 @@ class Recorder:
                 self._receive(item)
             self._attempt(self._write)
             self._show_status()
-            if self._received_s - before_s < 1:  # gather a few blocks, unless they come in a flood
-                self._closing.wait(TICK_S)
+            # Gather a few blocks, unless they come in a flood or are about to complete a record.
+            if self._received_s - before_s < 1:
+                self._closing.wait(min(TICK_S, 1 - self._received_s % 1))
         self._finish()
 
     def _receive(self, item: Entry | Path) -> None:

@@ -74,7 +74,7 @@ class MainWindow(QMainWindow):
 
         self.monitor.timeline.plot.clicked.connect(self.playback.seek)
         context.acted.connect(self.frames.refresh)
-        context.feed_changed.connect(self.frames.refresh)
+        context.feed_changed.connect(self._follow_feed)
         context.settings_changed.connect(self._show_theme)
         context.on("light", lambda: context.change(theme=self._other_theme()))
         context.on("quit", self.close)
@@ -144,8 +144,13 @@ class MainWindow(QMainWindow):
         self.sources.show_warnings()
         self._take_snapshot()
         self.show()
-        self.context.feed.engine.start()  # last: loading Qt's plug-ins would hold up the reader
+        self.context.feed.engine.add_listener(self.frames.hear)
+        self.context.feed.engine.start()
         self.frames.start()
+
+    def _follow_feed(self) -> None:
+        self.context.feed.engine.add_listener(self.frames.hear)
+        self.frames.refresh()
 
     def _watch_for_signal(self) -> None:
         if self.context.feed.recent(0) is not None:
