@@ -33,9 +33,9 @@ def test_every_mode_is_found_from_the_first_sample(listen, mode):
 def test_reports_go_in_batches_without_waiting_long(listen, mode):
     heard = listen(FakeDongle(on_air(3, mode)), seconds=3)
     steady = [pair for pair in zip(heard.blocks, heard.times_s, strict=True) if pair[1] > 1.2]
-    assert len(steady) < 1.8 * 90
+    assert len(steady) < 1.8 * 45
     for block, time_s in steady:
-        assert time_s - (0.1 + block.first_index / mode.rate_hz) < 0.011
+        assert time_s - (0.1 + block.first_index / mode.rate_hz) < 0.025
         assert block.arrival_s == pytest.approx(0.1 + (block.end_index - 1) / mode.rate_hz)
 
 

@@ -13,7 +13,9 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.storage import profiles
 from mindgauge.app.storage.profile_format import decode, encode
+from mindgauge.device.block import Block
 from mindgauge.models.methods import METHODS
+from support.fed import COUNTS, INFO
 from support.labelled import record, simulate
 
 SAMPLE = Path(__file__).parent.parent / "samples" / "profile_v1.json"
@@ -30,6 +32,13 @@ def readings(profile, block):
     estimates = pipeline.process(block)
     pipeline.close()
     return [estimate.workload for estimate in estimates]
+
+
+def test_a_version_1_default_profile_gives_the_readings_that_it_gave_when_saved():
+    """Stored weights suit only the features that they were fitted to."""
+    saved = profiles.load_profile(SAMPLE.with_name("profile_v1_default.json"))
+    block = Block(INFO, 0, COUNTS[: 128 * 20] / 1.95, np.zeros(128 * 20, bool))
+    assert readings(saved, block)[::16] == pytest.approx([60.1, 48.9, 54.3, 60.9, 44.2], abs=0.2)
 
 
 def test_a_version_1_profile_still_opens_and_reads(profile):

@@ -146,6 +146,17 @@ def test_an_alert_shows_sounds_and_is_acknowledged(operator, monkeypatch):
     assert len(operator.monitor.timeline.plot.alerts_s) == 1
 
 
+def test_workload_alerts_wait_while_the_wearer_is_being_calibrated(operator):
+    operator.window.context.change(alert_high=1, alert_duration_s=3)
+    operator.wait(1)
+    operator.press("C")
+    operator.wait(10)
+    assert operator.engine.snapshot().alerts == ()
+    operator.window.protocols.stop()
+    operator.wait(5)
+    assert [alert.kind for alert in operator.engine.snapshot().alerts] == ["high-workload"]
+
+
 def test_alerts_are_silent_unless_sound_is_on(operator, monkeypatch):
     monkeypatch.setattr(sound, "chime", lambda: pytest.fail("it chimed"))
     inject(operator, "Low battery")

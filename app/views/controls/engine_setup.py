@@ -16,6 +16,7 @@ class EngineSetup:
         self._connections: Connections | None = None
         context.settings_changed.connect(self._follow_settings)
         context.feed_changed.connect(self._follow_feed)
+        context.acted.connect(self._set_rules)
 
     def start(self) -> None:
         self._set_rules()
@@ -42,10 +43,11 @@ class EngineSetup:
     def _set_rules(self) -> None:
         settings, engine = self._context.settings, self._context.feed.engine
         engine.radio_delay_s = settings.radio_delay_ms / 1000
+        watching = not self._context.protocol_running  # there, high and low load are intended
         engine.set_rules(
             AlertRules(
-                high=settings.alert_high,
-                low=settings.alert_low,
+                high=settings.alert_high if watching else None,
+                low=settings.alert_low if watching else None,
                 duration_s=settings.alert_duration_s,
                 hysteresis=settings.alert_hysteresis,
                 battery_percent=settings.alert_battery_percent,

@@ -90,7 +90,9 @@ class Protocols:
             context.warned.emit(str(error))
         finally:
             self.strip.setVisible(begun)
-            if not begun:
+            if begun:
+                context.acted.emit()
+            else:
                 self._end()
 
     def _end(self) -> None:
