@@ -102,7 +102,7 @@ class Worker:
         if (profile := self.profile) is not self._pipeline_profile:
             self._drop_pipeline()
             self._pipeline_profile, self._retry_index = profile, 0
-        if block.first_index < self._retry_index:
+        if block.end_index <= self._retry_index:
             return []
         try:
             self._pipeline = self._pipeline or Pipeline(profile)

@@ -146,7 +146,7 @@ class RecordingWriter:
             self._append(n_samples - self.samples_on_disk)
 
     def _append(self, n_real: int) -> None:
-        """Write one record, with its gaps marked no later than its samples land."""
+        """Write one record, whose room goes to its gaps first, so that they land with it."""
         samples: NDArray[np.int16] = self._digital[: self._rate_hz]
         first_index = self._edf.n_records * self._rate_hz
         end_index = first_index + self._rate_hz
@@ -159,10 +159,8 @@ class RecordingWriter:
         if gaps and gaps[-1][1] == end_index:
             open_gap = gaps.pop()
             growing = self._marker(GAP, open_gap)
-        for gap in gaps:
-            self._edf.annotate(self._marker(GAP, gap))
         try:
-            self._edf.append(samples.T.tobytes(), growing)
+            self._edf.append(samples.T.tobytes(), [self._marker(GAP, gap) for gap in gaps], growing)
         except OSError:
             if earlier:
                 with suppress(OSError):

@@ -89,6 +89,18 @@ def test_the_file_is_sound_before_and_in_the_middle_of_every_write(tmp_path, mon
     assert len(seen) > 50
 
 
+def test_a_burst_of_markers_does_not_crowd_a_gap_out_of_its_record(tmp_path, monkeypatch):
+    monkeypatch.setattr(EdfAppender, "store_waiting", lambda *_: None)  # as if killed before it
+    writer = RecordingWriter(tmp_path / "run.edf", EPOC)
+    for n in range(60):
+        writer.mark(Marker(n / 128, f"marker {n}"))
+    block = counted_block(0, 128)
+    block.filled[100] = True
+    writer.write(block)
+    writer.abandon()
+    assert [gap.onset_s for gap in open_recording(writer.path).gaps] == [100 / 128]
+
+
 def fill_disk(monkeypatch, free_bytes):
     write = EdfAppender._write
 

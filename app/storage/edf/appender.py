@@ -15,6 +15,7 @@ import heapq
 import io
 import math
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -57,12 +58,18 @@ class EdfAppender:
             self._waiting, (marker.onset_s, self._n_annotations, encode_annotation(marker))
         )
 
-    def append(self, samples: bytes, growing: Marker | None = None) -> None:
-        """Add a record, and with it perhaps an annotation that `grow` can lengthen later."""
+    def append(self, samples: bytes, first: Iterable[Marker], growing: Marker | None) -> None:
+        """Add a record. `first` get its room before queued annotations, and `grow` can lengthen
+        `growing` later."""
         self._check_place()
         record = self.n_records
         notes = encode_record_time(record) + (encode_growing(growing) if growing else b"")
         taken = []
+        for marker in first:
+            if len(notes) + len(annotation := encode_annotation(marker)) <= self._room:
+                notes += annotation
+            else:
+                self.annotate(marker)
         while self._is_due(record + 1) and len(notes) + len(self._waiting[0][2]) <= self._room:
             taken.append(heapq.heappop(self._waiting))
             notes += taken[-1][2]
