@@ -2,7 +2,7 @@
 
 The traces are drawn about 30 times a second. Sources deliver at that pace too, so a new block
 starts the frame, and its samples never wait for the timer. Each slower job has a slot in a round
-of eight frames, so that no single frame runs long. The job of a view that cannot be seen is skipped.
+of eight frames, so that no single frame runs long. A hidden view's job is skipped.
 """
 
 from collections.abc import Callable
