@@ -59,6 +59,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Whoever read our output has left. Python would complain when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except FileExistsError as error:
+        return _fail(f"{error.filename} exists, and is never overwritten. Pick another name.")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(

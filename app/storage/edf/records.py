@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ....device.block import COUNTS_PER_UV
 from ...errors import InputError
 from ..scale import COUNT_SCALES, INT16_MAX, INT16_MIN, Scale
 from .header import Header, Signal
 
 _CHUNK_BYTES = 2**21
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "nv": 1e-3}
-_COUNTS_PER_UV = 1.95
 # The header's eight characters cannot hold 65535 / 7.8.
-_EXACT_SCALES = {COUNT_SCALES[16]: Scale(0, 65535 / 7.8)}
+_EXACT_SCALES = {COUNT_SCALES[16]: Scale(0, 65535 / COUNTS_PER_UV[16])}
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ def _unwrapped(step_uv: float) -> NDArray[np.float64]:
     best_uv, best_miss = np.zeros(len(stored)), np.full(len(stored), np.inf)
     for wraps in range(13):
         microvolts = (stored + 65536.0 * wraps) * step_uv
-        counts = microvolts * _COUNTS_PER_UV
+        counts = microvolts * COUNTS_PER_UV[14]
         miss = abs(counts - counts.round())
         best_uv = np.where(miss < best_miss, microvolts, best_uv)
         best_miss = np.minimum(miss, best_miss)

@@ -10,6 +10,7 @@ from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
+from ....device.block import COUNTS_PER_UV
 from ....device.montage import CHANNELS, WIRE_ORDER
 from ...errors import InputError
 from ..tables import WHITESPACE, number, open_text, sniff_delimiter, split_rows
@@ -94,7 +95,7 @@ def find_layout(path: Path, channel_order: str | None) -> Layout:
         # CyKit's title lists 40 labels, whatever its rows hold.
         dialect, names = "CyKit CSV", ["COUNTER", *WIRE_ORDER]
         if all(number(cell.replace(mark, "")).is_integer() for cell in rows[first][1:width]):
-            uv_per_unit = 1 / 1.95
+            uv_per_unit = 1 / COUNTS_PER_UV[14]
     elif "labels:" in title and width < len(names) - 1 and not _named_row(above, delimiter):
         names = []
     elif (

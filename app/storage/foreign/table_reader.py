@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ....device.block import Block, StreamInfo
+from ....device.block import COUNTS_PER_UV, Block, StreamInfo
 from ....device.montage import CHANNELS
 from ...errors import InputError
 from ..recording import ReadOptions, Recording, Span, gaps_from, spans_where
@@ -24,7 +24,6 @@ from .table_markers import TableMarkers
 _N = len(CHANNELS)
 _MAX_UV = 1e7
 _HEADSET_RANGE_UV = 8402
-_COUNTS_PER_UV = {14: 1.95, 16: 7.8}
 _ROUNDING_UV = 0.006  # tables give two decimals or more
 
 
@@ -39,7 +38,7 @@ class _Survey:
     times: list[float] = field(default_factory=list)
     last_time: list[float] = field(default_factory=list)
     counter_max: float = 0.0
-    bits: list[int] = field(default_factory=lambda: list(_COUNTS_PER_UV))
+    bits: list[int] = field(default_factory=lambda: list(COUNTS_PER_UV))
     """The sample widths whose counts explain every value so far."""
     low_uv: NDArray[np.float64] = field(default_factory=lambda: np.full(_N, _MAX_UV))
     high_uv: NDArray[np.float64] = field(default_factory=lambda: np.full(_N, -_MAX_UV))
@@ -163,8 +162,8 @@ def _add_range(found: _Survey, eeg: NDArray[np.float64]) -> None:
 
 
 def _are_counts(eeg: NDArray[np.float64], bits: int) -> bool:
-    counts = eeg * _COUNTS_PER_UV[bits]
-    miss_uv = abs(counts - counts.round()).max() / _COUNTS_PER_UV[bits]
+    counts = eeg * COUNTS_PER_UV[bits]
+    miss_uv = abs(counts - counts.round()).max() / COUNTS_PER_UV[bits]
     # Values in volts all round to a count of zero.
     return bool(miss_uv < _ROUNDING_UV and counts.min() >= 0 and 1 < counts.max() < 2**bits - 0.5)
 

@@ -21,7 +21,6 @@ class Dial(QWidget):
         self.value: int | None = None
         self.level = ""
         self.caption = ""
-        self._name = name
         self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(100, 84)
