@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-OK = "ok"
+from ...dsp.quality import OK
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...device.source import LinkStatus
+from ...dsp.windows import STEP_S
 from ..errors import InputError
 from .backlog import Backlog
 from .engine import Engine
@@ -12,7 +13,6 @@ from .snapshot import Alert, Notice
 
 KEPT_S = 3600.0
 AHEAD_S = 120.0
-STEP_S = 0.25
 TICK_S = 0.1
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from ...device.block import NO_READING
 from ...device.montage import CHANNELS
 from ...device.source import LinkState
-from ..engine.estimate import OK, Estimate
+from ...dsp.quality import OK
+from ..engine.estimate import Estimate
 from ..engine.snapshot import Snapshot
 
 GOOD_CONTACT = 3

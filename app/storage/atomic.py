@@ -1,13 +1,14 @@
 """Replacing a small file so that a crash leaves either the old one or the new one."""
 
 import os
-import uuid
 from pathlib import Path
+
+from .names import draft_path
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft = draft_path(path)
     try:
         with draft.open("xb") as file:
             file.write(content)

@@ -1,7 +1,7 @@
 """Helpers for the views that paint themselves."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QPainter, QPolygonF
 
@@ -39,12 +39,6 @@ def polyline(x: NDArray[np.float64], y: NDArray[np.float64]) -> QPolygonF:
     points = np.frombuffer(memory, np.float64).reshape(*y.shape, 2)  # type: ignore[call-overload]
     points[..., 0], points[..., 1] = x, y
     return line
-
-
-def runs(flags: ArrayLike) -> list[tuple[int, int]]:
-    """The start and stop of each stretch of True."""
-    edges = np.flatnonzero(np.diff(np.asarray(flags, np.int8), prepend=0, append=0)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def hatch(painter: QPainter, area: QRectF) -> None:

@@ -11,12 +11,13 @@ import pylsl
 
 from ....device.block import Block, StreamInfo
 from ....device.montage import CHANNELS
+from ....dsp.windows import STEP_S
 from ...storage.marker import Marker
 from ..engine import Engine
 from ..estimate import Estimate
 from .marker_input import POLL_S
 
-GAUGE_HZ = 4
+GAUGE_HZ = round(1 / STEP_S)
 
 
 class LslInput:

@@ -9,8 +9,9 @@ from PyQt6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from ...engine.timeline import Timeline
+from ...storage.recording import spans_where
 from .. import theme
-from ..drawing import CENTRE, RIGHT, clock_text, hatch, polyline, runs, tick_step_s
+from ..drawing import CENTRE, RIGHT, clock_text, hatch, polyline, tick_step_s
 
 Values = TypeVar("Values", float, NDArray[np.float64])
 
@@ -72,7 +73,7 @@ class TimelinePlot(QWidget):
     ) -> None:
         bin_s = int(np.ceil(3 / px_per_s))  # a shift has many more seconds than there are pixels
         bin_px = bin_s * px_per_s
-        for start, stop in runs(_means(timeline.withheld, bin_s) >= 0.25):
+        for start, stop in spans_where(_means(timeline.withheld, bin_s) >= 0.25):
             hatch(
                 painter,
                 QRectF(
@@ -83,7 +84,7 @@ class TimelinePlot(QWidget):
         for values, tint in ((timeline.workload, "accent"), (timeline.stress, "good")):
             means = _means(values, bin_s)
             x, y = area.left() + (np.arange(len(means)) + 0.5) * bin_px, _y(area, means)
-            for start, stop in runs(np.isfinite(means)):
+            for start, stop in spans_where(np.isfinite(means)):
                 xs = np.r_[x[start] - bin_px / 2, x[start:stop], x[stop - 1] + bin_px / 2]
                 ys = np.r_[y[start], y[start:stop], y[stop - 1]]
                 if values is timeline.workload:

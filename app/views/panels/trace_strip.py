@@ -15,8 +15,9 @@ from PyQt6.QtGui import QPainter, QPen, QPixmap
 
 from ....dsp.scalp import CHANNELS, POSITIONS, columns
 from ...engine.snapshot import RecentSignal
+from ...storage.recording import spans_where
 from .. import theme
-from ..drawing import CENTRE, clock_text, polyline, runs, tick_step_s
+from ..drawing import CENTRE, clock_text, polyline, tick_step_s
 
 AXIS_PX = 16
 _SPARE_PX = 256
@@ -150,7 +151,7 @@ class TraceStrip:
         points = polyline(x, np.minimum(y, self._lanes_px - 2).T)
         with QPainter(self._paper) as painter:
             if (lost := signal.filled[first + 1 :]).any():
-                for before, last in runs(lost):
+                for before, last in spans_where(lost):
                     left, right = round(x[before]), round(x[last])
                     area = QRectF(left, 0, max(1, right - left), self._lanes_px)
                     painter.fillRect(area, theme.colour("danger", 0.2))

@@ -7,10 +7,11 @@ import numpy as np
 from ....dsp.scalp import CHANNELS, REGIONS
 from ...engine.signal_buffer import BAND_HZ, KEPT_S
 from ...engine.snapshot import RecentSignal
+from ...storage.recording import spans_where
 from ...storage.settings import SCALES_UV, SPANS_S
 from ..choices import Menu, MenuButton, TickMenu, neighbour, quiet
 from ..context import Context
-from ..drawing import clock_unit, runs
+from ..drawing import clock_unit
 from ..widgets import STRETCH, Card, action_button, column, plain_label, row, set_tone
 from .trace_strip import TraceStyle, end_s
 from .trace_view import TraceView
@@ -67,7 +68,7 @@ class TracesPanel(Card):
         withheld = np.append(withheld, withheld[-1:])
         self.view.show_overlays(
             feed.markers_showing(from_s, to_s),
-            [(from_s + start, from_s + stop) for start, stop in runs(withheld)],
+            [(from_s + start, from_s + stop) for start, stop in spans_where(withheld)],
         )
 
     def _read(self, seconds: float) -> RecentSignal | None:
