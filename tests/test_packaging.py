@@ -37,7 +37,7 @@ def test_version(capsys):
         (
             "views.application",
             "matplotlib pylsl scipy.signal sklearn importlib.metadata "
-            "mindgauge.app.storage.foreign.table",
+            "mindgauge.app.storage.formats.table",
         ),
     ],
 )

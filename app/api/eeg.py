@@ -18,11 +18,11 @@ from ..engine.estimate import Estimate
 from ..offline.readings import as_estimate
 from ..storage.disk.tables import open_text
 from ..storage.markers.marker import Marker
-from ..storage.opening import open_recording
 from ..storage.recording import ReadOptions, Recording, gaps_from, spans_where
-from ..storage.side_files.status import status_path
-from ..storage.side_files.status_rows import rows_in
-from ..storage.side_files.stored_gauge import gauge_in
+from ..storage.recordings.opening import open_recording
+from ..storage.recordings.side_files.status import status_path
+from ..storage.recordings.side_files.status_rows import rows_in
+from ..storage.recordings.side_files.stored_gauge import gauge_in
 
 if TYPE_CHECKING:
     import mne

@@ -21,7 +21,7 @@ from ...device.source import LinkState, LinkStatus
 from ...device.usb.checkup import Findings, check_link
 from ...resources import FOLDER
 from ..errors import InputError
-from ..storage.capture import CaptureNotes, notes_path, save_notes
+from ..storage.formats.capture import CaptureNotes, notes_path, save_notes
 from .options import add_json, between
 from .output import print_json, printable, tell
 

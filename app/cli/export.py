@@ -8,10 +8,10 @@ from ..errors import InputError
 from ..offline.bids import export_bids
 from ..offline.entries import UNNAMED, gather
 from ..offline.export import export_estimates, export_features
-from ..storage.conversion import convert
-from ..storage.opening import open_recording
-from ..storage.parts import whole_of
-from ..storage.side_files.paths import has_side_name
+from ..storage.recordings.opening import open_recording
+from ..storage.recordings.parts import whole_of
+from ..storage.recordings.side_files.paths import has_side_name
+from ..storage.writing.conversion import convert
 from .opening import add_read_options, read_options, tell_written, warn, warn_of, with_progress
 from .options import add_json
 from .profile_option import chosen_profile, tell_origin

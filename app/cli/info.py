@@ -6,8 +6,8 @@ from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 
-from ..storage.overview import last_battery_percent, median_contact
 from ..storage.recording import Recording
+from ..storage.recordings.overview import last_battery_percent, median_contact
 from .opening import add_read_options, open_and_warn
 from .options import add_json
 from .output import print_json, printable

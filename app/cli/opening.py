@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...device.chunk import Chunk
-from ..storage.opening import ReadOptions, open_recording
 from ..storage.recording import CHUNK_S, UNITS, Play, Recording
+from ..storage.recordings.opening import ReadOptions, open_recording
 from .options import between
 from .output import print_json, printable, progress, tell
 

@@ -16,7 +16,7 @@ from ...device.source import LinkState, LinkStatus, Source
 from ...models.profile import Profile
 from ..storage.details import Details
 from ..storage.markers.marker import Marker
-from ..storage.side_files.trials import TrialRow
+from ..storage.recordings.side_files.trials import TrialRow
 from .alerts import AlertRules, AlertWatch
 from .awake import StayAwake
 from .estimate import Estimate

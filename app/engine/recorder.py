@@ -19,7 +19,7 @@ from typing import Any
 from ...device.chunk import Chunk
 from ...device.clock import ClockTime, StreamTime
 from ..storage.details import Details
-from ..storage.side_files.status import GaugeRow
+from ..storage.writing.status import GaugeRow
 from .backlog import Backlog, joined
 from .notices import DISK_SPACE, Notices
 from .places import check_place, next_part, space_warning, spare_place

@@ -13,8 +13,9 @@ from ...device.chunk import Chunk
 from ...device.clock import Clock, ClockTime, StreamTime
 from ..errors import InputError
 from ..storage.details import Details
-from ..storage.side_files.status import GaugeRow, PartHeading, append_next_part, part_name
-from ..storage.side_files.trials import TrialRow
+from ..storage.recordings.side_files.status import PartHeading, part_name
+from ..storage.recordings.side_files.trials import TrialRow
+from ..storage.writing.status import GaugeRow, append_next_part
 from .notices import Notices
 from .places import next_part
 from .recording_part import RecordingPart

@@ -14,9 +14,10 @@ from ...device.clock import FileTime, StreamTime
 from ..storage.details import Details
 from ..storage.disk.names import set_aside
 from ..storage.markers.marker import Marker
-from ..storage.side_files.status import GaugeRow, PartHeading, status_path
-from ..storage.side_files.trials import TrialRow, append_trials, trials_path
-from ..storage.writer import RecordingWriter
+from ..storage.recordings.side_files.status import PartHeading, status_path
+from ..storage.recordings.side_files.trials import TrialRow, append_trials, trials_path
+from ..storage.writing.status import GaugeRow
+from ..storage.writing.writer import RecordingWriter
 from .streams import Placed, Stream, end_of, start_of
 
 

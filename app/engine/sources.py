@@ -9,8 +9,8 @@ from ...device.simulator.transmitter import MODELS
 from ...device.source import Source
 from ...device.usb.headset import HeadsetSource
 from ..errors import InputError
-from ..storage.opening import ReadOptions, open_recording
 from ..storage.recording import Recording
+from ..storage.recordings.opening import ReadOptions, open_recording
 from .lsl_source import open_lsl
 
 

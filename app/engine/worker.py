@@ -10,7 +10,7 @@ from ...device.chunk import Chunk
 from ...device.clock import Clock, StreamTime
 from ...device.source import LinkStatus
 from ...models.profile import Profile
-from ..storage.side_files.status import GaugeRow
+from ..storage.writing.status import GaugeRow
 from .alerts import AlertWatch
 from .backlog import Backlog, joined
 from .estimate import Estimate

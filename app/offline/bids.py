@@ -8,14 +8,14 @@ from pathlib import Path
 
 from ...montage import CHANNELS
 from ..errors import InputError
-from ..storage.conversion import write_edf
 from ..storage.disk.names import draft_folder
 from ..storage.disk.tables import csv_text, safe_cell
 from ..storage.markers.marker import Marker
-from ..storage.parts import link_of
 from ..storage.recording import PADDING, Play, Recording
-from ..storage.side_files.status import status_path
-from ..storage.side_files.trials import read_trials
+from ..storage.recordings.parts import link_of
+from ..storage.recordings.side_files.status import status_path
+from ..storage.recordings.side_files.trials import read_trials
+from ..storage.writing.conversion import write_edf
 from ..version import VERSION
 from .bids_folder import (
     PERSON_KEY,

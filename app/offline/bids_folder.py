@@ -10,11 +10,11 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..storage.disk.atomic import write_atomically
-from ..storage.disk.finding import BIDS_DESCRIPTION
 from ..storage.disk.names import publish
 from ..storage.disk.tables import read_text, sniff_encoding
-from ..storage.edf.header import read_header
-from ..storage.edf.identity import read_identity
+from ..storage.formats.edf.header import read_header
+from ..storage.formats.edf.identity import read_identity
+from ..storage.recordings.finding import BIDS_DESCRIPTION
 
 PERSON_KEY = "MindgaugePerson"
 TASK_KEY = "MindgaugeTask"

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..storage.edf.header import read_header
-from ..storage.opening import open_recording
+from ..storage.formats.edf.header import read_header
 from ..storage.recording import Recording
+from ..storage.recordings.opening import open_recording
 
 _START_BYTES = 256
 

@@ -13,8 +13,8 @@ from ...models.methods import DEFAULT, get_method, method_name
 from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
 from ..storage.datasets.loading import read_dataset
-from ..storage.opening import ReadOptions
 from ..storage.profiles.format import decode, encode
+from ..storage.recordings.opening import ReadOptions
 from . import priors
 from .labelled_windows import SIMULATED, LabelledWindows, join_examples
 from .labelling import LabelledBlock, Person, Selection, label_people

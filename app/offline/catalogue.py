@@ -10,15 +10,15 @@ from pathlib import Path
 from ...device.source import DeviceError
 from ..errors import InputError
 from ..storage.details import Details
-from ..storage.edf.header import looks_like_edf, read_header
-from ..storage.edf.identity import read_identity
-from ..storage.opening import open_recording
-from ..storage.overview import median_contact, usable_share
-from ..storage.parts import link_of, parts_of
+from ..storage.formats.edf.header import looks_like_edf, read_header
+from ..storage.formats.edf.identity import read_identity
 from ..storage.recording import Recording
-from ..storage.side_files.status import status_path
-from ..storage.side_files.status_reader import StatusReader
-from ..storage.side_files.trials import trials_path
+from ..storage.recordings.opening import open_recording
+from ..storage.recordings.overview import median_contact, usable_share
+from ..storage.recordings.parts import link_of, parts_of
+from ..storage.recordings.side_files.status import status_path
+from ..storage.recordings.side_files.status_reader import StatusReader
+from ..storage.recordings.side_files.trials import trials_path
 
 _GOOD_CONTACT = 3
 _CALIBRATIONS = ("Calibration", "Refresh")

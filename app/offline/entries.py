@@ -10,11 +10,11 @@ from ..storage.datasets.loading import read_dataset
 from ..storage.datasets.marked_blocks import blocks_once, stretches_of
 from ..storage.datasets.stretch import Stretch
 from ..storage.datasets.table import is_table
-from ..storage.disk.finding import recordings_in
 from ..storage.markers.marker import BlockLabel
-from ..storage.opening import ReadOptions, open_recording
-from ..storage.parts import link_of, parts_of, wholes_of
 from ..storage.recording import Recording
+from ..storage.recordings.finding import recordings_in
+from ..storage.recordings.opening import ReadOptions, open_recording
+from ..storage.recordings.parts import link_of, parts_of, wholes_of
 
 UNNAMED = "unnamed"
 """Recordings that name nobody count as one person's, so a test never counts too many people."""

@@ -14,7 +14,7 @@ from ..engine.windowing import Windowing
 from ..storage.disk.names import new_file
 from ..storage.disk.tables import csv_text, safe_cell
 from ..storage.recording import Play, Recording
-from ..storage.side_files.stored_gauge import StoredReading
+from ..storage.recordings.side_files.stored_gauge import StoredReading
 from .readings import gauge_to_show, read_afresh, use_of
 
 _FEATURE_NAMES = (

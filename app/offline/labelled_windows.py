@@ -19,7 +19,7 @@ from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
 from ..storage.datasets.stretch import Stretch
-from ..storage.opening import ReadOptions, open_recording
+from ..storage.recordings.opening import ReadOptions, open_recording
 from .fingerprint import fingerprint_of
 from .labelling import LabelledBlock, Person
 

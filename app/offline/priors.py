@@ -9,8 +9,8 @@ from ...models.gauge import fit_model
 from ...models.history import before_learning
 from ...models.methods import get_method
 from ..errors import InputError
-from ..storage.opening import ReadOptions
 from ..storage.profiles.store import list_wearers, load_prior, load_profile
+from ..storage.recordings.opening import ReadOptions
 from .labelled_windows import LabelledWindows, join_examples
 from .labelling import Person
 

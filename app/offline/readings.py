@@ -13,7 +13,7 @@ from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
 from ..storage.profiles.names import BUILT_IN
 from ..storage.recording import Play, Recording
-from ..storage.side_files.stored_gauge import ProfileUse, StoredGauge, StoredReading
+from ..storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge, StoredReading
 
 
 def gauge_to_show(recording: Recording, profile: Profile | None) -> StoredGauge | None:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from ..storage.edf.header import read_header
-from ..storage.edf.identity import read_identity, study_word
-from ..storage.side_files.status import status_path
-from ..storage.side_files.status_reader import StatusReader
+from ..storage.formats.edf.header import read_header
+from ..storage.formats.edf.identity import read_identity, study_word
+from ..storage.recordings.side_files.status import status_path
+from ..storage.recordings.side_files.status_reader import StatusReader
 
 LONGEST_CODE = 40
 _LAST_NUMBER = re.compile(r"(.*?)([0-9]+)([^0-9]*)", re.DOTALL)

@@ -13,7 +13,7 @@ from ...device.chunk import Chunk, StreamInfo
 from ..errors import InputError
 from .details import Details
 from .markers.marker import Marker
-from .side_files.stored_gauge import StoredGauge
+from .recordings.side_files.stored_gauge import StoredGauge
 
 GAP = "BAD_gap"
 PADDING = "BAD_padding"

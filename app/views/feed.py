@@ -20,8 +20,8 @@ from ..engine.timeline import Timeline
 from ..offline.readings import as_estimate
 from ..storage.markers.marker import Marker
 from ..storage.markers.stored_alerts import ALERT_PREFIX
-from ..storage.parts import save_edits, whole_of
 from ..storage.recording import ReadOptions, Recording
+from ..storage.recordings.parts import save_edits, whole_of
 from .review import ReadAhead, Recorded, replay_of
 
 _MARKERS_A_SECOND = 2000

@@ -13,7 +13,7 @@ from ..engine.timeline import History, Timeline
 from ..offline.readings import as_estimate
 from ..storage.markers.marker import Marker
 from ..storage.recording import Recording
-from ..storage.side_files.stored_gauge import StoredGauge, StoredReading
+from ..storage.recordings.side_files.stored_gauge import StoredGauge, StoredReading
 
 _WAIT_S = 0.3
 _LASTS_S = 1.0

@@ -18,9 +18,9 @@ from mindgauge.app.cli.main import COMMANDS, main
 from mindgauge.app.cli.output import print_json
 from mindgauge.app.engine.alerts import AlertWatch
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import open_recording
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import Chunk
 from mindgauge.device.source import LinkState, LinkStatus
 from support.fed import COUNTS, INFO

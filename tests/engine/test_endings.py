@@ -16,16 +16,16 @@ from mindgauge.app.engine.connections import Connections
 from mindgauge.app.engine.recordings import with_wearer
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import open_recording
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.side_files.status import status_path
-from mindgauge.app.storage.side_files.trials import (
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings.side_files.status import status_path
+from mindgauge.app.storage.recordings.side_files.trials import (
     TrialRow,
     append_trials,
     read_trials,
     trials_path,
 )
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.clock import now
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.profile import Model, Profile

@@ -26,10 +26,10 @@ from mindgauge.app.engine import recorder
 from mindgauge.app.engine.estimate import Estimate
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.disk import sync
-from mindgauge.app.storage.edf.appender import EdfAppender
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.side_files.status import status_path
-from mindgauge.app.storage.side_files.trials import TrialRow, read_trials
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings.side_files.status import status_path
+from mindgauge.app.storage.recordings.side_files.trials import TrialRow, read_trials
+from mindgauge.app.storage.writing.appender import EdfAppender
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.models.profile import Model, Profile
 from support.fed import FedEngine

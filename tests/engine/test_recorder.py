@@ -10,8 +10,8 @@ import pytest
 
 from mindgauge.app.engine import places
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.fed import COUNTS, counts_in, wait_until
 
 

@@ -14,7 +14,7 @@ from mindgauge.app.engine.signal_alone import OFF, ON
 from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.offline.export import export_estimates, export_features
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
 from mindgauge.models.errors import ModelError
 from support.faults import noise
 from support.fed import wait_until

@@ -13,7 +13,6 @@ from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.protocols.guide import Stage
 from mindgauge.app.protocols.result_words import is_worse
 from mindgauge.app.storage.disk.atomic import write_atomically
-from mindgauge.app.storage.opening import open_recording
 from mindgauge.app.storage.profiles.format import encode
 from mindgauge.app.storage.profiles.store import (
     list_wearers,
@@ -21,6 +20,7 @@ from mindgauge.app.storage.profiles.store import (
     profile_destination,
     save_profile,
 )
+from mindgauge.app.storage.recordings.opening import open_recording
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.history import entries
 from mindgauge.models.profile import Verdict

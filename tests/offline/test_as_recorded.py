@@ -15,11 +15,12 @@ from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.markers.ratings import block_ratings
 from mindgauge.app.storage.markers.stored_alerts import stored_alerts
-from mindgauge.app.storage.opening import ReadOptions, open_recording
-from mindgauge.app.storage.parts import save_edits, whole_of
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.side_files.status import append_next_part, status_path
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.parts import save_edits, whole_of
+from mindgauge.app.storage.recordings.side_files.status import status_path
+from mindgauge.app.storage.writing.status import append_next_part
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from support import stored
 from support.fed import COUNTS, counts_in
 from support.labelled import simulate

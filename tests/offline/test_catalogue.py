@@ -6,10 +6,10 @@ import pytest
 from mindgauge.app.cli.main import main
 from mindgauge.app.offline.catalogue import describe, grouped
 from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.disk.finding import candidates_in
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.overview import usable_share
-from mindgauge.app.storage.side_files.paths import recording_of
+from mindgauge.app.storage.recordings.finding import candidates_in
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings.overview import usable_share
+from mindgauge.app.storage.recordings.side_files.paths import recording_of
 from support.recordings import counted_chunk, record
 from support.small_study import record_study
 

@@ -7,7 +7,7 @@ from mindgauge.app.engine.notices import Notices
 from mindgauge.app.engine.snapshot import RecordingStatus, Snapshot
 from mindgauge.app.protocols.logbook import Logbook
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.side_files.trials import append_trials
+from mindgauge.app.storage.recordings.side_files.trials import append_trials
 from support.clock import ManualClock
 
 

@@ -11,7 +11,7 @@ from mindgauge.app.protocols.player import Player
 from mindgauge.app.protocols.study import StudyScript
 from mindgauge.app.protocols.study_file import load_study, shipped_studies
 from mindgauge.app.protocols.tasks import Multitask
-from mindgauge.app.storage.side_files.trials import read_trials
+from mindgauge.app.storage.recordings.side_files.trials import read_trials
 from support.participant import Solver
 
 EASY, HARD = Multitask(hard=False), Multitask(hard=True)

@@ -12,7 +12,7 @@ from mindgauge.app.protocols.participants import (
 )
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.side_files.status import status_path
+from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from support.recordings import record

@@ -12,7 +12,7 @@ from mindgauge.app.protocols.scales import play_scale
 from mindgauge.app.protocols.study import StudyScript
 from mindgauge.app.protocols.study_file import load_study, shipped_studies
 from mindgauge.app.protocols.tasks import Addition, Modulus, NBack
-from mindgauge.app.storage.side_files.trials import read_trials
+from mindgauge.app.storage.recordings.side_files.trials import read_trials
 
 
 def start(script, log):

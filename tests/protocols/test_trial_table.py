@@ -5,7 +5,7 @@ import pytest
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.markers.ratings import block_ratings
-from mindgauge.app.storage.side_files.trials import (
+from mindgauge.app.storage.recordings.side_files.trials import (
     TrialRow,
     append_trials,
     read_trials,

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from mindgauge.app.cli.main import main
-from mindgauge.app.storage.conversion import convert
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS
 from support.recordings import (
     EPOC,

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.conversion import convert
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.overview import last_battery_percent, median_contact
-from mindgauge.app.storage.side_files.edits import save_marker_edits
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings.overview import last_battery_percent, median_contact
+from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
+from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS
 from support.recordings import (
     counted_chunk,

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mindgauge.app.storage.edf.appender import EdfAppender
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.writing.appender import EdfAppender
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.recordings import (
     EPOC,
     counted_chunk,

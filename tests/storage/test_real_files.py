@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.conversion import convert
-from mindgauge.app.storage.opening import ReadOptions, open_recording
-from mindgauge.app.storage.overview import median_contact
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.overview import median_contact
+from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS
 from support.recordings import everything, read_with_mne, read_with_pyedflib
 

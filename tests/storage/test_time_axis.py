@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mindgauge.app.storage.foreign.timing.building import time_axis
+from mindgauge.app.storage.interpreting.timing.building import time_axis
 
 
 def batched(times, size):

@@ -7,8 +7,8 @@ import pytest
 
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.conversion import convert
-from mindgauge.app.storage.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer

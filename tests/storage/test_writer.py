@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.side_files.edits import save_marker_edits
-from mindgauge.app.storage.side_files.status import GaugeRow, status_path
-from mindgauge.app.storage.writer import MAX_TEXT_BYTES, RecordingWriter
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
+from mindgauge.app.storage.recordings.side_files.status import status_path
+from mindgauge.app.storage.writing.status import GaugeRow
+from mindgauge.app.storage.writing.writer import MAX_TEXT_BYTES, RecordingWriter
 from mindgauge.device.chunk import Chunk, StreamInfo
 from support.recordings import (
     EPOC,

@@ -4,7 +4,7 @@ import numpy as np
 import pyedflib
 
 from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.montage import CHANNELS
 

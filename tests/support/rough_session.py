@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.recordings import EPOC, counted_chunk
 
 CHUNK = 32

@@ -2,7 +2,7 @@
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.side_files.trials import TrialRow, append_trials
+from mindgauge.app.storage.recordings.side_files.trials import TrialRow, append_trials
 from mindgauge.device.chunk import join
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer

@@ -6,8 +6,9 @@ import numpy as np
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.side_files.status import GaugeRow, PartHeading, status_path
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.side_files.status import PartHeading, status_path
+from mindgauge.app.storage.writing.status import GaugeRow
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.recordings import EPOC, counted_chunk
 
 START = datetime(2026, 3, 2, 9)

@@ -15,11 +15,11 @@ from mindgauge.app.offline.labelled_files import fit_files, was_fitted_to, what_
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.opening import ReadOptions, open_recording
-from mindgauge.app.storage.parts import whole_of
 from mindgauge.app.storage.profiles.store import list_profiles, load_profile, save_profile
-from mindgauge.app.storage.side_files.edits import edits_path, save_marker_edits
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings.parts import whole_of
+from mindgauge.app.storage.recordings.side_files.edits import edits_path, save_marker_edits
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
 from support.labelled import record, save, simulate
 from support.stored import part

@@ -14,8 +14,8 @@ from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
 from mindgauge.app.errors import InputError
 from mindgauge.app.protocols.take import Take
 from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.opening import open_recording
-from mindgauge.app.storage.writer import RecordingWriter
+from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.panels import gauge
 from mindgauge.device.simulator.simulation import Simulation

@@ -8,7 +8,7 @@ from ....dsp.windows import STEP_S
 from ...engine.zones import MIDDLE, UNCALIBRATED
 from ...storage.markers.stored_alerts import StoredAlert, stored_alerts
 from ...storage.recording import Recording
-from ...storage.side_files.stored_gauge import ProfileUse, StoredReading
+from ...storage.recordings.side_files.stored_gauge import ProfileUse, StoredReading
 
 SHORTEST_SPELL_S = 10
 LONGEST_BREAK_S = 10

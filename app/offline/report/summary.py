@@ -15,10 +15,10 @@ from ...engine.signal_alone import signal_alone_notes
 from ...storage.datasets.stretch import Stretch
 from ...storage.markers.marker import BlockLabel
 from ...storage.markers.ratings import block_ratings
-from ...storage.parts import trials_of
 from ...storage.recording import Play
-from ...storage.side_files.stored_gauge import StoredReading
-from ...storage.side_files.trials import TrialRow
+from ...storage.recordings.parts import trials_of
+from ...storage.recordings.side_files.stored_gauge import StoredReading
+from ...storage.recordings.side_files.trials import TrialRow
 from ..entries import UNNAMED, Entry, label_of
 from ..labelled_windows import inside
 from ..readings import gauge_to_show, origin_note, other_person_warning, read_afresh, use_of

@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 
 from ...errors import InputError
-from ..disk.endings import must_be_recording
-from ..disk.finding import recordings_in
 from ..disk.tables import read_text
-from ..opening import ReadOptions, open_recording
-from ..parts import link_of
+from ..recordings.endings import must_be_recording
+from ..recordings.finding import recordings_in
+from ..recordings.opening import ReadOptions, open_recording
+from ..recordings.parts import link_of
 from .marked_blocks import blocks_once, stretches_of
 from .stretch import Stretch
 from .table import is_table, read_table

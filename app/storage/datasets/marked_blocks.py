@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..markers.marker import BlockLabel, Marker
 from ..markers.ratings import BEGIN_PREFIX, block_ratings
 from ..recording import Recording, span_of
-from ..side_files.trials import trials_path
+from ..recordings.side_files.trials import trials_path
 from .stretch import LEVELS, STRESS_STATES, Stretch
 
 _CLOCK_SLACK_S = 120  # a headset's clock drifts from the computer's over a shift

@@ -10,10 +10,10 @@ from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...errors import InputError
 from ...storage.columns_in_doubt import ColumnsInDoubt
-from ...storage.disk.endings import ONLY_EEG, RECORDING_ENDINGS
-from ...storage.opening import ReadOptions, open_recording
-from ...storage.side_files.paths import has_side_name, recording_of
-from ...storage.units.microvolts import ALWAYS_MICROVOLTS
+from ...storage.interpreting.units.microvolts import ALWAYS_MICROVOLTS
+from ...storage.recordings.endings import ONLY_EEG, RECORDING_ENDINGS
+from ...storage.recordings.opening import ReadOptions, open_recording
+from ...storage.recordings.side_files.paths import has_side_name, recording_of
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.read_options import ReadOptionsDialog, for_the_window, options_named

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QSpinBox, QTableWidget, QTableWidgetItem,
 from ....montage import CHANNELS, WIRE_ORDER
 from ...storage.columns_in_doubt import ColumnsInDoubt
 from ...storage.disk.tables import number
-from ...storage.foreign.columns import key
+from ...storage.interpreting.columns import key
 from ..widgets import column, plain_label, set_why_not
 from .form import form
 

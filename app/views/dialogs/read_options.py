@@ -6,9 +6,9 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
 from ...storage.columns_in_doubt import ColumnsInDoubt
-from ...storage.opening import ReadOptions
+from ...storage.interpreting.units.microvolts import UnitsInDoubt
 from ...storage.recording import UNITS, Recording
-from ...storage.units.microvolts import UnitsInDoubt
+from ...storage.recordings.opening import ReadOptions
 from ..widgets import Item, plain_label, set_why_not
 from .column_names import ColumnNames
 from .form import Dialog, form

@@ -12,11 +12,11 @@ from ...offline.labelled_files import can_be_tested, lengths_by_word, was_fitted
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
-from ...storage.opening import open_recording
-from ...storage.parts import parts_of, whole_of
 from ...storage.profiles.names import files_of
 from ...storage.profiles.store import LONGEST_NAME
 from ...storage.recording import ReadOptions, Recording
+from ...storage.recordings.opening import open_recording
+from ...storage.recordings.parts import parts_of, whole_of
 from ..controls.sources import file_filters
 from ..dialogs.form import dialog_button, form
 from ..dialogs.read_options import options_named

@@ -7,7 +7,7 @@ from queue import SimpleQueue
 from threading import Event, Thread
 
 from ...offline.catalogue import Listing, describe, grouped
-from ...storage.disk.finding import candidates_in, once_each
+from ...storage.recordings.finding import candidates_in, once_each
 
 MOST_FILES = 5000
 

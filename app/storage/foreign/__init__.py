@@ -1,1 +1,0 @@
-"""Recordings as other programs save them."""

@@ -1,1 +1,0 @@
-"""Formats that are loaded whole, most of them by a library."""

@@ -1,0 +1,162 @@
+"""A capture of raw USB reports, and the notes that `mindgauge doctor` writes beside it."""
+
+import json
+import platform
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....device.chunk import Chunk
+from ....device.decoding.capture import NoKeyError, decode_capture, decode_timed_capture
+from ....device.decoding.keys import Clues
+from ....device.decoding.layouts import REPORT_BYTES
+from ....device.feature_report import feature_report_from_hex
+from ....device.source import DeviceError
+from ...errors import InputError
+from ...version import VERSION
+from ..disk.names import new_file
+from ..disk.tables import check_version
+from ..markers.marker import Marker
+from ..recording import ReadOptions, Recording, gaps_from, spans_where
+
+FORMAT_VERSION = 1
+MAX_CAPTURE_BYTES = 128 * 2**20
+_MOST_OF_ONE_BYTE = 0.15
+_LONGEST_SILENCE_S = 3600
+"""The limit on all silences together, because they are filled with samples that take memory."""
+
+
+class _Undecoded(InputError, DeviceError):
+    """No key decodes the capture. Callers of the API may catch this as either kind of error."""
+
+
+@dataclass(frozen=True, eq=False)
+class CaptureNotes:
+    clues: Clues
+    arrivals_s: NDArray[np.float64]
+    """When each report arrived, counted from the first."""
+    start: datetime | None = None
+
+
+def notes_path(capture: Path) -> Path:
+    return capture.with_name(f"{capture.name}.json")
+
+
+def save_notes(capture: Path, notes: CaptureNotes) -> None:
+    content = {
+        "format_version": FORMAT_VERSION,
+        "written_by": f"Mindgauge {VERSION} on {platform.system()} {platform.release()}",
+        "start": notes.start.isoformat(timespec="seconds") if notes.start else None,
+        "serial": notes.clues.serial,
+        "feature_report": notes.clues.feature_report.hex(),
+        "arrivals_s": notes.arrivals_s.round(5).tolist(),
+    }
+    with new_file(notes_path(capture)) as draft:
+        draft.write_text(json.dumps(content) + "\n", "utf-8")
+
+
+def read_capture(path: Path, options: ReadOptions) -> Recording:
+    """A serial number or feature report in the options overrides the one in the notes."""
+    given = Clues((options.serial or "").strip(), feature_report_from_hex(options.feature_report))
+    notes, warnings = _load_notes(path)
+    clues = Clues(
+        given.serial or notes.clues.serial, given.feature_report or notes.clues.feature_report
+    )
+    if path.stat().st_size > MAX_CAPTURE_BYTES:
+        raise InputError(
+            f"{path.name} is in no format that Mindgauge reads, or is over the "
+            f"{MAX_CAPTURE_BYTES >> 20} MB limit for a capture. "
+            "If it is a capture, split it at a multiple of 32 bytes."
+        )
+    try:
+        chunk = _decode(path.read_bytes(), clues, notes.arrivals_s, warnings)
+    except DeviceError as error:
+        has_clues, lacks_key = clues != Clues(), isinstance(error, NoKeyError)
+        if has_clues and lacks_key:
+            raise _Undecoded(_why_no_key(path, clues)) from None
+        if not has_clues and (lacks_key or path.stat().st_size < 512):
+            raise InputError(" ".join([*warnings, _not_a_recording(path)])) from None
+        raise
+    rate_hz = chunk.info.rate_hz
+    return Recording(
+        path=path,
+        format="capture",
+        info=chunk.info,
+        n_samples=len(chunk),
+        # The triggers become the markers. Left in the chunks, they would be replayed twice.
+        fetch=replace(chunk, triggers=()).cut,
+        markers=tuple(Marker(index / rate_hz, text) for index, text in chunk.triggers),
+        gaps=gaps_from(spans_where(chunk.filled), rate_hz, len(chunk)),
+        warnings=tuple(warnings),
+        start=notes.start,
+    )
+
+
+def _why_no_key(path: Path, clues: Clues) -> str:
+    if clues.headset:
+        return (
+            f"No key decodes {path.name}. Either the feature report is another headset's, or this "
+            "EPOC X has newer firmware than Mindgauge knows.\n"
+            "Check --feature-report against `mindgauge doctor`, and look for a newer Mindgauge."
+        )
+    return (
+        f"No key decodes {path.name}. Either the serial number is another dongle's, or this is "
+        "an EPOC X with newer firmware (0x73F on), whose key does not come from the serial.\n"
+        "Check --serial, or give the feature report with --feature-report. "
+        "`mindgauge doctor` prints both."
+    )
+
+
+def _not_a_recording(path: Path) -> str:
+    """A key can help only if the bytes are evenly spread, as encrypted ones are."""
+    head = np.fromfile(path, np.uint8, 2**16)
+    if len(head) < REPORT_BYTES or np.bincount(head).max() > _MOST_OF_ONE_BYTE * len(head):
+        return (
+            f"{path.name} is in no format that Mindgauge reads. "
+            "Export its EEG as EDF or CSV with the program that wrote it."
+        )
+    return (
+        f"{path.name} is in no format that Mindgauge recognises.\n"
+        "If it is a raw capture, give the dongle's serial number with --serial or, for an "
+        "EPOC X from firmware 0x73F on, its feature report with --feature-report."
+    )
+
+
+def _decode(
+    reports: bytes, clues: Clues, arrivals_s: NDArray[np.float64], warnings: list[str]
+) -> Chunk:
+    if not len(arrivals_s):
+        return decode_capture(reports, clues)
+    steps_s = np.diff(arrivals_s)
+    are_sound = np.isfinite(arrivals_s).all() and (steps_s >= 0).all()
+    if not are_sound or len(arrivals_s) != len(reports) // REPORT_BYTES:
+        cause = "do not match the reports"
+    elif steps_s[steps_s > 0.1].sum() > _LONGEST_SILENCE_S:
+        cause = "hold over an hour of silence"
+    else:
+        chunk, is_whole = decode_timed_capture(reports, clues, arrivals_s)
+        if not is_whole:
+            warnings.append("The headset changed its model or rate. Only what came before is read.")
+        return chunk
+    warnings.append(f"The arrival times {cause}, so a gap of over a second may come out short.")
+    return decode_capture(reports, clues)
+
+
+def _load_notes(capture: Path) -> tuple[CaptureNotes, list[str]]:
+    """The notes, which are empty if there are none, and any warning about them."""
+    path, empty = notes_path(capture), CaptureNotes(Clues(), np.empty(0))
+    if not path.is_file():
+        return empty, []
+    try:
+        content = json.loads(path.read_bytes())
+        check_version(path, str(content["format_version"]), FORMAT_VERSION)
+        serial, start = content.get("serial") or "", content.get("start")
+        clues = Clues(serial.strip(), feature_report_from_hex(content.get("feature_report")))
+        arrivals_s = np.array(content.get("arrivals_s") or [], np.float64).ravel()
+        start = datetime.fromisoformat(start).replace(tzinfo=None) if start else None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, DeviceError):
+        return empty, [f"{path.name} is damaged, and was not used."]
+    return CaptureNotes(clues, arrivals_s, start), []

@@ -1,0 +1,43 @@
+"""Finds the files in and below a folder that may be recordings."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from .endings import PLAIN, RECORDING_ENDINGS, must_be_recording
+from .side_files.paths import is_side_file
+
+BIDS_DESCRIPTION = "dataset_description.json"
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """If any file is in a format made for EEG, plain tables are taken for notes and left out."""
+    files = list(candidates_in(folder)) or list(candidates_in(folder, enter_bids=True))
+    if any(map(must_be_recording, files)):
+        files = [path for path in files if path.suffix.lower() not in PLAIN]
+    return once_each(files)
+
+
+def candidates_in(folder: Path, *, enter_bids: bool = False) -> Iterator[Path]:
+    """A BIDS data set below the folder is passed over, since it holds copies."""
+    for place, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        if BIDS_DESCRIPTION in names and Path(place) != folder and not enter_bids:
+            folders.clear()
+            continue
+        for path in (Path(place, name) for name in names):
+            if (
+                path.suffix.lower() in RECORDING_ENDINGS
+                and not path.name.startswith(("._", "~$"))  # left by macOS and Excel
+                and path.is_file()
+                and not is_side_file(path)
+            ):
+                yield path
+
+
+def once_each(files: Iterable[Path]) -> list[Path]:
+    """A recording that was saved in two formats counts once."""
+    by_stem: dict[Path, Path] = {}
+    for path in sorted(files, key=lambda path: RECORDING_ENDINGS.index(path.suffix.lower())):
+        by_stem.setdefault(path.with_suffix(""), path)
+    return sorted(by_stem.values())

@@ -1,0 +1,51 @@
+"""The files that lie beside a recording and belong to it, told by their names."""
+
+import glob
+import re
+from pathlib import Path
+
+from ..endings import RECORDING_ENDINGS
+
+EXPORT_ENDINGS = {"samples": "-samples.csv", "features": "-features.csv", "estimates": "-gauge.csv"}
+STREAM_SUFFIX = r"(\.(md|mc|pm|fe|bp))"
+"""EmotivPRO adds one of these to a recording's name for each stream in it."""
+
+_NEVER_RECORDINGS = (".status.csv", ".markers.csv", ".trials.csv", "_intervalmarker.csv")
+_MOTION = (".md.edf", ".md.bdf")
+_SIDE_NAME = re.compile(
+    r"(.+?)("
+    r"\.(status|trials|markers)\.csv"
+    r"|-(samples|features|gauge)(-\d+)?\.csv(\.markers\.csv)?"
+    r"|_intervalmarker\.csv|(\.?cortex\.marker)?\.json|\.md\.[eb]df|\.fdt|\.html"
+    r")",
+    re.IGNORECASE,
+)
+
+
+def has_side_name(path: Path) -> bool:
+    """Whether the name ends like a side file's, so that a recording could take it for its own."""
+    return path.name.lower().endswith(_NEVER_RECORDINGS)
+
+
+def is_side_file(path: Path) -> bool:
+    """An export or a motion file counts only while its recording lies beside it."""
+    return has_side_name(path) or recording_of(path) != path
+
+
+def recording_of(path: Path) -> Path:
+    """The recording that this file belongs to, or else the path itself."""
+    if not (match := _SIDE_NAME.fullmatch(path.name)):
+        return path
+    for stem in (path.name.removesuffix(".markers.csv"), match[1]):
+        named = path.with_name(stem) if stem.strip(".") else path
+        if named != path and named.suffix.lower() in RECORDING_ENDINGS and named.is_file():
+            return recording_of(named)
+    same_name = re.compile(f"{re.escape(match[1])}{STREAM_SUFFIX}*")
+    found = [
+        other
+        for other in path.parent.glob(f"{glob.escape(match[1])}.*")
+        if other.suffix.lower() in RECORDING_ENDINGS
+        and same_name.fullmatch(other.stem)
+        and not other.name.lower().endswith(_MOTION)
+    ]
+    return min(found, key=lambda each: RECORDING_ENDINGS.index(each.suffix.lower()), default=path)
