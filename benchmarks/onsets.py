@@ -21,7 +21,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication
 
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.trials import read_trials
 from mindgauge.app.views.feed import Feed
 from mindgauge.app.views.frame.main_window import MainWindow

@@ -10,7 +10,7 @@ from mindgauge.app.offline.labelled_windows import LabelledWindows, inside
 from mindgauge.app.offline.labelling import Selection, label_people
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.datasets.stretch import MODERATE
-from mindgauge.app.storage.recordings.opening import ReadOptions
+from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.dsp.covariances import mirrored
 from mindgauge.models.default import DefaultMethod, completed
 from mindgauge.models.prior import learn_prior

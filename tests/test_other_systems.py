@@ -15,7 +15,7 @@ from mindgauge.app.cli import info, main
 from mindgauge.app.storage.disk import sync
 from mindgauge.app.storage.disk.atomic import write_atomically
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.edits import edits_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.fed import wait_until

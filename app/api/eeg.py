@@ -19,7 +19,7 @@ from ..offline.readings import as_estimate
 from ..storage.disk.tables import open_text
 from ..storage.markers.marker import Marker
 from ..storage.recording import ReadOptions, Recording, gaps_from, spans_where
-from ..storage.recordings.opening import open_recording
+from ..storage.recordings import open_part
 from ..storage.recordings.side_files.status import status_path
 from ..storage.recordings.side_files.status_rows import rows_in
 from ..storage.recordings.side_files.stored_gauge import gauge_in
@@ -103,7 +103,7 @@ def read_eeg(
         units=units,
         in_memory=True,
     )
-    file = open_recording(Path(path), options)
+    file = open_part(Path(path), options)
     for warning in file.warnings:
         warnings.warn(warning, stacklevel=2)
     chunk = file.read(0, file.n_samples)
@@ -120,7 +120,7 @@ def read_eeg(
 
 def _stored_estimates(file: Recording) -> Sequence[Estimate]:
     path = status_path(file.path)
-    if not (file.format.startswith("Mindgauge EDF") and path.is_file()):
+    if not (file.is_ours and path.is_file()):
         return ()
     with open_text(path) as status:
         return _StoredEstimates(status.read(), file.duration_s)

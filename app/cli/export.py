@@ -8,8 +8,7 @@ from ..errors import InputError
 from ..offline.bids import export_bids
 from ..offline.entries import UNNAMED, gather
 from ..offline.export import export_estimates, export_features
-from ..storage.recordings.opening import open_recording
-from ..storage.recordings.parts import whole_of
+from ..storage.recordings import open_recording
 from ..storage.recordings.side_files.paths import has_side_name
 from ..storage.writing.conversion import convert
 from .opening import add_read_options, read_options, tell_written, warn, warn_of, with_progress
@@ -63,7 +62,7 @@ def _export_table(args: argparse.Namespace) -> None:
         raise InputError(f"The {args.what} are written as CSV. End the output's name in .csv.")
     if has_side_name(args.output):
         raise InputError(f"{args.output.name} is the name of a side file. Pick another name.")
-    recording = whole_of(open_recording(args.inputs[0], read_options(args)))
+    recording = open_recording(args.inputs[0], read_options(args))
     warn(recording.path, recording.warnings)
     play = with_progress([recording], "Exporting")
     if args.what == "samples":

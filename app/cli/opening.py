@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...device.chunk import Chunk
 from ..storage.recording import CHUNK_S, UNITS, Play, Recording
-from ..storage.recordings.opening import ReadOptions, open_recording
+from ..storage.recordings import ReadOptions, open_part
 from .options import between
 from .output import print_json, printable, progress, tell
 
@@ -51,7 +51,7 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
 
 
 def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:
-    recording = open_recording(path, read_options(args))
+    recording = open_part(path, read_options(args))
     warn(path, recording.warnings)
     return recording
 

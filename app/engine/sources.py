@@ -10,7 +10,7 @@ from ...device.source import Source
 from ...device.usb.headset import HeadsetSource
 from ..errors import InputError
 from ..storage.recording import Recording
-from ..storage.recordings.opening import ReadOptions, open_recording
+from ..storage.recordings import ReadOptions, open_recording
 from .lsl_source import open_lsl
 
 

@@ -12,7 +12,7 @@ from ..storage.disk.names import draft_folder
 from ..storage.disk.tables import csv_text, safe_cell
 from ..storage.markers.marker import Marker
 from ..storage.recording import PADDING, Play, Recording
-from ..storage.recordings.parts import link_of
+from ..storage.recordings import link_of
 from ..storage.recordings.side_files.status import status_path
 from ..storage.recordings.side_files.trials import read_trials
 from ..storage.writing.conversion import write_edf

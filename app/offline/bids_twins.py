@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..storage.formats.edf.header import read_header
 from ..storage.recording import Recording
-from ..storage.recordings.opening import open_recording
+from ..storage.recordings import open_part
 
 _START_BYTES = 256
 
@@ -29,7 +29,7 @@ class Twins:
         """A run that has every sample of this one."""
         for other in self._by_start[_first_samples(edf)]:
             with suppress(InputError):
-                if _holds(open_recording(other), open_recording(edf)):
+                if _holds(open_part(other), open_part(edf)):
                     return other
         return None
 
@@ -37,7 +37,7 @@ class Twins:
         """A run that was exported while this one was still being recorded."""
         for other in self._by_start[_first_samples(edf)]:
             with suppress(InputError):
-                if _holds(open_recording(edf), open_recording(other)):
+                if _holds(open_part(edf), open_part(other)):
                     return other
         return None
 

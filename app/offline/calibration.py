@@ -14,7 +14,7 @@ from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
 from ..storage.datasets.loading import read_dataset
 from ..storage.profiles.format import decode, encode
-from ..storage.recordings.opening import ReadOptions
+from ..storage.recordings import ReadOptions
 from . import priors
 from .labelled_windows import SIMULATED, LabelledWindows, join_examples
 from .labelling import LabelledBlock, Person, Selection, label_people

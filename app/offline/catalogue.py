@@ -13,9 +13,8 @@ from ..storage.details import Details
 from ..storage.formats.edf.header import looks_like_edf, read_header
 from ..storage.formats.edf.identity import read_identity
 from ..storage.recording import Recording
-from ..storage.recordings.opening import open_recording
+from ..storage.recordings import link_of, open_part, parts_of
 from ..storage.recordings.overview import median_contact, usable_share
-from ..storage.recordings.parts import link_of, parts_of
 from ..storage.recordings.side_files.status import status_path
 from ..storage.recordings.side_files.status_reader import StatusReader
 from ..storage.recordings.side_files.trials import trials_path
@@ -95,7 +94,7 @@ def listing_of(recording: Recording) -> Listing:
         duration_s=recording.duration_s,
         simulated=recording.info.simulated,
         has_trials=trials_path(recording.path).exists(),
-        usable=usable_share(recording.path) if recording.format.startswith("Mindgauge") else None,
+        usable=usable_share(recording.path) if recording.is_ours else None,
     )
 
 
@@ -137,7 +136,7 @@ def _from_own_header(path: Path) -> Listing | None:
 
 
 def _from_content(path: Path) -> Listing:
-    recording = open_recording(path)
+    recording = open_part(path)
     if (contact := median_contact(recording)) is None:
         return listing_of(recording)
     good = sum(level is not None and level >= _GOOD_CONTACT for level in contact.values())

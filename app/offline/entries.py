@@ -12,9 +12,8 @@ from ..storage.datasets.stretch import Stretch
 from ..storage.datasets.table import is_table
 from ..storage.markers.marker import BlockLabel
 from ..storage.recording import Recording
+from ..storage.recordings import ReadOptions, link_of, open_part, parts_of, wholes_of
 from ..storage.recordings.finding import recordings_in
-from ..storage.recordings.opening import ReadOptions, open_recording
-from ..storage.recordings.parts import link_of, parts_of, wholes_of
 
 UNNAMED = "unnamed"
 """Recordings that name nobody count as one person's, so a test never counts too many people."""
@@ -66,11 +65,11 @@ def _is_listing(path: Path) -> bool:
 
 def _opened(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[Recording]:
     if not path.is_dir():
-        yield open_recording(path, options)
+        yield open_part(path, options)
     elif files := recordings_in(path):
         for file in files:
             try:
-                yield open_recording(file, options)
+                yield open_part(file, options)
             except InputError as error:  # one bad file is no reason to have no report
                 left_out.append(str(error))
     else:
@@ -101,4 +100,4 @@ def _listed(path: Path, options: ReadOptions) -> Iterator[Entry]:
     for each in stretches:
         by_file[each.path, each.person].append(each)
     for (file, person), blocks in by_file.items():
-        yield Entry(open_recording(file, options), person, tuple(blocks))
+        yield Entry(open_part(file, options), person, tuple(blocks))

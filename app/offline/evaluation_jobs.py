@@ -16,7 +16,7 @@ from ...models.profile import Model, Profile
 from ...models.windows import Examples
 from ..engine.alerts import AlertRules, AlertWatch
 from ..engine.estimate import Estimate
-from ..storage.recordings.opening import ReadOptions
+from ..storage.recordings import ReadOptions
 from .evaluation_splits import SHUFFLED, SPLITS, Blocks
 from .labelled_windows import LabelledWindows, inside, join_examples
 from .labelling import Person

@@ -10,7 +10,7 @@ from ...models.profile import Profile
 from ..engine.sitting.rules import believable_start
 from ..storage.markers.marker import BlockLabel, Marker
 from ..storage.recording import ReadOptions, Recording
-from ..storage.recordings.parts import parts_of
+from ..storage.recordings import parts_of
 
 SHORTEST_BLOCK_S = 2 * WINDOW_S + 1
 """Twice a window, and a second for the step between windows."""

@@ -19,7 +19,7 @@ from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
 from ..storage.datasets.stretch import Stretch
-from ..storage.recordings.opening import ReadOptions, open_recording
+from ..storage.recordings import ReadOptions, open_part
 from .fingerprint import fingerprint_of
 from .labelling import LabelledBlock, Person
 
@@ -37,7 +37,7 @@ class LabelledWindows:
         self._method = method
         stretches = [block.stretch for block in person.blocks] + list(person.eyes_closed)
         paths = dict.fromkeys(stretch.path for stretch in stretches)
-        self._recordings = {path: open_recording(path, options) for path in paths}
+        self._recordings = {path: open_part(path, options) for path in paths}
         self._played: dict[Path, tuple[Array, Windows | None]] = {}
         for stretch in stretches:
             duration_s = self._recordings[stretch.path].duration_s

@@ -10,7 +10,7 @@ from ...models.history import before_learning
 from ...models.methods import get_method
 from ..errors import InputError
 from ..storage.profiles.store import list_wearers, load_prior, load_profile
-from ..storage.recordings.opening import ReadOptions
+from ..storage.recordings import ReadOptions
 from .labelled_windows import LabelledWindows, join_examples
 from .labelling import Person
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,9 @@ from ...device.chunk import Chunk, StreamInfo
 from ..errors import InputError
 from .details import Details
 from .markers.marker import Marker
-from .recordings.side_files.stored_gauge import StoredGauge
+
+if TYPE_CHECKING:
+    from .recordings.side_files.stored_gauge import StoredGauge
 
 GAP = "BAD_gap"
 PADDING = "BAD_padding"
@@ -59,7 +62,9 @@ class Recording:
     details: Details = field(default_factory=Details)
     start: datetime | None = None
     """The local time of the first sample, with no zone. None if the file does not tell."""
-    load_gauge: Callable[[], StoredGauge | None] = field(default=lambda: None, repr=False)
+    is_ours: bool = False
+    """Mindgauge wrote it, so it may have a status file and other parts."""
+    load_gauge: Callable[[], "StoredGauge | None"] = field(default=lambda: None, repr=False)
     parts: tuple["Part", ...] = ()
     """The files that it was joined from, if it was opened with its other parts."""
     stated_units: str | None = None
@@ -68,7 +73,7 @@ class Recording:
     """Moves a marker that was timed by counting a table's rows, as if none were missing."""
 
     @cached_property
-    def stored_gauge(self) -> StoredGauge | None:
+    def stored_gauge(self) -> "StoredGauge | None":
         """What the gauge showed at the time. It is loaded late, so that opening stays quick."""
         return self.load_gauge()
 

@@ -21,8 +21,8 @@ from ..offline.readings import as_estimate
 from ..storage.markers.marker import Marker
 from ..storage.markers.stored_alerts import ALERT_PREFIX
 from ..storage.recording import ReadOptions, Recording
-from ..storage.recordings.parts import save_edits, whole_of
-from .review import ReadAhead, Recorded, replay_of
+from ..storage.recordings import save_edits
+from .review import ReadAhead, Recorded
 
 _MARKERS_A_SECOND = 2000
 _PAST_ALERTS = {
@@ -74,9 +74,6 @@ class Feed:
         seconds: float | None = None,
     ) -> Self:
         source, file = open_source(text, options, speed=speed, hold_at_end=True)
-        if file is not None:
-            file = whole_of(file)
-            source = replay_of(file, speed, hold_at_end=True)
         feed = cls(source, file, seconds)
         feed.options = options
         return feed

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..engine.connections import ConnectionSettings
 from ..storage.details import Details
-from ..storage.recordings.opening import ReadOptions
+from ..storage.recordings import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from mindgauge.app.cli.output import print_json
 from mindgauge.app.engine.alerts import AlertWatch
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import Chunk
 from mindgauge.device.source import LinkState, LinkStatus

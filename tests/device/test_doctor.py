@@ -5,7 +5,7 @@ import pytest
 
 from mindgauge.app.cli.doctor import UDEV_RULE
 from mindgauge.app.cli.main import main
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.simulator.transmitter import FEATURE_REPORT, SERIAL, Transmitter
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.device.usb import checkup

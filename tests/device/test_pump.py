@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from mindgauge.app.engine.engine import Engine
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.chunk import Chunk, join
 from mindgauge.device.source import DeviceError
 from mindgauge.device.usb.dongle import HIDAPI

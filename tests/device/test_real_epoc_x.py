@@ -7,7 +7,7 @@ import pyedflib
 import pytest
 
 from mindgauge.app.engine.pipeline import Pipeline
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.device.decoding.contact import EPOC_X_LEVEL_STARTS, contact_levels
 from mindgauge.device.decoding.keys import KEYS, Cipher, Clues
 from mindgauge.device.decoding.layouts import EPOC_X

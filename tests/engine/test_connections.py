@@ -18,7 +18,7 @@ from mindgauge.app.engine.links.marker_input import InputThread
 from mindgauge.app.engine.snapshot import Life
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers import inbox
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from support.fed import wait_until
 
 TEXTS = ["плавание", "刺激 🧠", "<b>=1+1</b>", "long " * 60 + "end"]

@@ -17,7 +17,7 @@ from mindgauge.app.engine.recordings import with_wearer
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.recordings.side_files.trials import (
     TrialRow,
@@ -77,7 +77,7 @@ def test_a_file_is_dated_by_its_first_sample_however_late_it_opens(
     fed_engine.clock.advance(598)
     release.set()
     [path] = fed_engine.stop_recording()
-    late_s = (datetime.now() - timedelta(seconds=600) - open_recording(path).start).total_seconds()
+    late_s = (datetime.now() - timedelta(seconds=600) - open_part(path).start).total_seconds()
     assert 0 <= late_s < 30
 
 
@@ -89,7 +89,7 @@ def test_a_failed_sync_costs_no_sample(fed_engine, tmp_path, drive, monkeypatch,
     inode = path.stat().st_ino
     drive.broken = lambda other: everywhere or other == inode
     record(fed_engine, 9)
-    parts = [open_recording(path) for path in fed_engine.stop_recording()]
+    parts = [open_part(path) for path in fed_engine.stop_recording()]
     told = " ".join(notice.text for notice in fed_engine.take_notices())
     if everywhere:  # no later file is confirmed, so the failed one must not be cut
         assert "No disk confirmed" in told
@@ -111,7 +111,7 @@ def test_a_hung_disk_raises_the_alarm_and_holds_up_no_stop(fed_engine, tmp_path,
         assert not ended.saved.is_set() and fed_engine.recording is None
     finally:
         release.set()
-    assert open_recording(*fed_engine.stop() or ended.paths).duration_s == 3
+    assert open_part(*fed_engine.stop() or ended.paths).duration_s == 3
     assert not fed_engine.snapshot().alerts
 
 
@@ -124,7 +124,7 @@ def test_markers_sent_just_before_the_stop_are_kept(fed_engine, tmp_path):
             assert send_marker("last")
             fed_engine.clock.now_s = now()
             [path] = fed_engine.stop_recording()
-            assert [marker.text for marker in open_recording(path).markers] == ["last"]
+            assert [marker.text for marker in open_part(path).markers] == ["last"]
 
 
 def test_a_monitor_that_nobody_iterates_records_to_the_end(tmp_path, monkeypatch):
@@ -133,7 +133,7 @@ def test_a_monitor_that_nobody_iterates_records_to_the_end(tmp_path, monkeypatch
     with Monitor("simulator", record=path, seconds=30, speed=None, participant="P07") as monitor:
         wait_until(lambda: monitor._engine.finished)
         assert send_marker("last")
-    file = open_recording(path)
+    file = open_part(path)
     assert (file.duration_s, file.details.participant) == (30, "P07")
     assert [marker.text for marker in file.markers] == ["last"]
 
@@ -145,7 +145,7 @@ def test_markers_from_before_the_first_sample(fed_engine, tmp_path):
     fed_engine.mark("in the first chunk", fed_engine.clock() + 0.125)
     fed_engine.feed(2)
     [path] = fed_engine.stop_recording()
-    assert open_recording(path).markers == (Marker(0, "early"), Marker(0.125, "in the first chunk"))
+    assert open_part(path).markers == (Marker(0, "early"), Marker(0.125, "in the first chunk"))
     assert ["7.0 s before" in notice.text for notice in fed_engine.take_notices()] == [True]
 
 
@@ -159,7 +159,7 @@ def test_markers_keep_their_times_while_the_simulator_is_silent(tmp_path):
             bench.engine.mark(text)
         bench.wearer.silent = False
         bench.advance(3)
-        markers = open_recording(*bench.engine.stop_recording()).markers
+        markers = open_part(*bench.engine.stop_recording()).markers
     onsets_s = [marker.onset_s for marker in markers if marker.text in "abc"]
     assert onsets_s == pytest.approx([5, 8, 11], abs=0.02)
 

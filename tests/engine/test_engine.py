@@ -6,7 +6,7 @@ import pytest
 from mindgauge.app.engine import worker
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.source import DeviceError, LinkState, LinkStatus
 from support.fed import COUNTS, FedEngine, counts_in, wait_until
 

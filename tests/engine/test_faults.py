@@ -8,7 +8,7 @@ import pytest
 from mindgauge.app.engine.alerts import AlertRules, AlertWatch
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.montage import CHANNELS

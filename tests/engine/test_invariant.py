@@ -26,7 +26,7 @@ from mindgauge.app.engine import recorder
 from mindgauge.app.engine.estimate import Estimate
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.disk import sync
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.recordings.side_files.trials import TrialRow, read_trials
 from mindgauge.app.storage.writing.appender import EdfAppender
@@ -191,7 +191,7 @@ class Day(RuleBasedStateMachine):
     def check(self, truth):
         ticks, spans, markers, trials, ids = [], [], {}, [], set()
         for number, path in enumerate(truth.recorder.paths, 1):
-            file = open_recording(path)
+            file = open_part(path)
             chunk = file.read(0, file.n_samples)
             own = (np.round(chunk.samples_uv[:, :2] * 1.95) @ [4096, 1]).astype(int).tolist()
             assert chunk.filled.tolist() == [tick in self.lost for tick in own]

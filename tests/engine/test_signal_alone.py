@@ -14,7 +14,7 @@ from mindgauge.app.engine.signal_alone import OFF, ON
 from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.offline.export import export_estimates, export_features
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_part
 from mindgauge.models.errors import ModelError
 from support.faults import noise
 from support.fed import wait_until
@@ -26,7 +26,7 @@ def misread(chunk):
 
 
 def whole(path, serial=None):
-    recording = open_recording(path, ReadOptions(serial=serial))
+    recording = open_part(path, ReadOptions(serial=serial))
     return recording.read(0, recording.n_samples)
 
 
@@ -113,12 +113,12 @@ def test_a_recording_by_the_signal_alone_serves_every_command_with_no_flag(capsy
     live, err = monitor(capsys, edf, "--signal-alone", "--record", path)
     assert {(line["state"], line["signal_alone"]) for line in live} == {("ok", True)}
     assert "unworn headset can pass" in err and "ALERT at 0:00:07" not in err
-    recording = open_recording(path)
+    recording = open_part(path)
     assert not whole(path).contact.any()
     assert [m for m in recording.markers if m.text == ON] == [Marker(0, ON)]
 
     assert monitor(capsys, path, "--record", tmp_path / "copy.edf")[0] == live
-    assert open_recording(tmp_path / "copy.edf").markers.count(Marker(0, ON)) == 1
+    assert open_part(tmp_path / "copy.edf").markers.count(Marker(0, ON)) == 1
     for export in (export_estimates, export_features):
         export(recording, table := tmp_path / f"{export.__name__}.csv")
         assert set(states_in(table)) == {"ok"}
@@ -158,7 +158,7 @@ def test_switching_in_mid_recording_replays_as_it_was_and_ends_the_alert(
     send(engine, chunk, 20, 25)
     engine.stop_recording()
 
-    recording = open_recording(tmp_path / "a.edf")
+    recording = open_part(tmp_path / "a.edf")
     switches = [marker for marker in recording.markers if marker.text in (ON, OFF)]
     assert switches == [Marker(10.125, ON), Marker(20, OFF)]
     export_estimates(recording, tmp_path / "again.csv")
@@ -177,7 +177,7 @@ def test_each_later_file_says_so_itself(fed_engine, worn, tmp_path):
     send(fed_engine, worn[0], 4, 6)
     send(fed_engine, worn[0], 0, 2)
     files = fed_engine.stop_recording()
-    assert [open_recording(path).markers for path in files] == [(Marker(0, ON),)] * 3
+    assert [open_part(path).markers for path in files] == [(Marker(0, ON),)] * 3
 
 
 def test_a_battery_alert_does_not_outlive_a_headset_for_one_that_reports_none(fed_engine, worn):

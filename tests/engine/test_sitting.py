@@ -15,7 +15,7 @@ from mindgauge.app.engine.sitting.replayed import ReplayedSitting
 from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.storage import sitting as storage
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.sitting import Sitting, SittingFile
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.montage import CHANNELS

@@ -20,7 +20,7 @@ from mindgauge.app.storage.profiles.store import (
     profile_destination,
     save_profile,
 )
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.history import entries
 from mindgauge.models.profile import Verdict

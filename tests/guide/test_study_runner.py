@@ -15,7 +15,7 @@ from mindgauge.app.protocols.study_session import StudySession
 from mindgauge.app.protocols.take import running_notice
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.trials import read_trials
 from mindgauge.app.views.study.runner import StudyRunner
 from mindgauge.device.simulator.wearer import SimulatedWearer

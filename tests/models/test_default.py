@@ -14,7 +14,7 @@ from mindgauge.app.offline.calibration import calibrate, refresh
 from mindgauge.app.offline.evaluation import evaluate
 from mindgauge.app.offline.labelling import Selection
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.dsp import covariances

@@ -16,8 +16,7 @@ from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.markers.ratings import block_ratings
 from mindgauge.app.storage.markers.stored_alerts import stored_alerts
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
-from mindgauge.app.storage.recordings.parts import save_edits, whole_of
+from mindgauge.app.storage.recordings import ReadOptions, open_part, open_recording, save_edits
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.status import append_next_part
 from mindgauge.app.storage.writing.writer import RecordingWriter
@@ -148,8 +147,8 @@ def parts(tmp_path, profile):
 
 @pytest.mark.parametrize("named", [0, 1])
 def test_parts_open_as_one_with_the_true_gap(parts, named):
-    assert open_recording(parts[named]).duration_s == 10
-    whole = whole_of(open_recording(parts[named]))
+    assert open_part(parts[named]).duration_s == 10
+    whole = open_recording(parts[named])
     chunk = everything(whole)
     assert np.flatnonzero(chunk.filled).tolist() == list(range(1280, 1600))
     sound = ~chunk.filled
@@ -167,17 +166,17 @@ def test_a_folder_counts_parts_and_their_copies_once(parts, tmp_path):
 
 
 def test_marker_edits_go_to_their_own_part(parts):
-    whole = whole_of(open_recording(parts[0]))
+    whole = open_recording(parts[0])
     after = (Marker(11, "in the gap"), Marker(13.6, "two"), Marker(20, "new"))
     save_edits(whole, whole.markers, after)
-    assert whole_of(open_recording(parts[1])).markers == after
-    assert open_recording(parts[1]).markers == (Marker(1.1, "two"), Marker(7.5, "new"))
+    assert open_recording(parts[1]).markers == after
+    assert open_part(parts[1]).markers == (Marker(1.1, "two"), Marker(7.5, "new"))
 
 
 def test_a_missing_part_and_another_rate_are_told(tmp_path, profile):
     first = stored.part(tmp_path / "run.edf", 1, 0, profile)
     stored.part(tmp_path / "run-part3.edf", 3, 30, profile, info=replace(EPOC, rate_hz=256))
-    missing, apart = whole_of(open_recording(first)).warnings
+    missing, apart = open_recording(first).warnings
     assert "Part 2" in missing and "run-part3.edf at 256 Hz" in apart
     entries, _ = gather([first], ReadOptions())
     assert [entry.recording.info.rate_hz for entry in entries] == [128, 256]
@@ -226,6 +225,6 @@ def test_a_recording_that_the_engine_moved_opens_as_one(fed_engine, tmp_path):
     fed_engine.mark("late")
     fed_engine.feed(3)
     for part in fed_engine.stop():
-        whole = whole_of(open_recording(part))
+        whole = open_recording(part)
         np.testing.assert_array_equal(counts_in(whole), COUNTS[: 12 * 128])
         assert [(round(m.onset_s, 1), m.text) for m in whole.markers] == [(9, "late")]

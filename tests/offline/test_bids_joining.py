@@ -7,7 +7,7 @@ from mindgauge.app.cli.main import main
 from mindgauge.app.offline import bids_folder
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from support.bids import bids_errors
 from support.recordings import counted_chunk, record
 

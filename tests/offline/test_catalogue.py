@@ -6,8 +6,8 @@ import pytest
 from mindgauge.app.cli.main import main
 from mindgauge.app.offline.catalogue import describe, grouped
 from mindgauge.app.storage.details import Details
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.finding import candidates_in
-from mindgauge.app.storage.recordings.opening import open_recording
 from mindgauge.app.storage.recordings.overview import usable_share
 from mindgauge.app.storage.recordings.side_files.paths import recording_of
 from support.recordings import counted_chunk, record

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.device.simulator.transmitter import FEATURE_REPORT
 
 SAMPLE = Path(__file__).parents[1] / "samples/capture-v1.bin"

@@ -8,7 +8,7 @@ import pytest
 
 from mindgauge.app.cli.main import main
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS
 from support.recordings import (

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.overview import last_battery_percent, median_contact
 from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
 from mindgauge.app.storage.writing.conversion import convert

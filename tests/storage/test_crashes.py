@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.writing.appender import EdfAppender
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.recordings import (

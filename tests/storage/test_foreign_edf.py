@@ -7,7 +7,7 @@ import pytest
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS
 from support.recordings import (
     counts,

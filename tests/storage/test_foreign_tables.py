@@ -11,7 +11,7 @@ from mindgauge.app.storage.disk.tables import read_text
 from mindgauge.app.storage.formats.table.given_rows import read_given_rows
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recording import span_of
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS, WIRE_ORDER
 from support.recordings import CONTACT_NAMES, counts, everything, table_text
 

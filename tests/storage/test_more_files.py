@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.device.source import DeviceError
 from support.recordings import everything
 

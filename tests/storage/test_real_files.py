@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.recordings.overview import median_contact
 from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS

@@ -15,7 +15,7 @@ from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.disk.names import new_file, new_recording_path, safe_name
 from mindgauge.app.storage.disk.tables import number, plain_cell, read_rows, safe_cell
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.edits import edits_path, save_marker_edits
 from mindgauge.montage import CHANNELS
 from support.recordings import counted_chunk, counts, everything, record

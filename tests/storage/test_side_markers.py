@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.montage import CHANNELS
 from support.recordings import table_text, vendor_edf, vendor_signals
 

@@ -7,7 +7,7 @@ import pytest
 
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.device.simulator.simulation import Simulation

@@ -11,8 +11,8 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.offline.entries import gather
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.markers.marker import Marker
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.recordings.finding import recordings_in
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
 from mindgauge.device.source import DeviceError
 from mindgauge.montage import CHANNELS, WIRE_ORDER
 from support.other_formats import UV, N, write_bdf, write_set

@@ -11,7 +11,7 @@ from scipy.io import savemat
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.formats import guard, matlab_loader, workbook
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS, WIRE_ORDER
 from support.other_formats import UV, N, write_bdf, write_set, xdf_bytes, xdf_stream
 from support.recordings import everything

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.status import GaugeRow

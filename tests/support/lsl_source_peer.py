@@ -13,7 +13,7 @@ import numpy as np
 from mindgauge.app.engine.connections import Connections, ConnectionSettings
 from mindgauge.app.engine.engine import Engine
 from mindgauge.app.engine.sources import open_source
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.lsl.network import Network, load_pylsl
 from mindgauge.device.source import LinkState
 from mindgauge.montage import CHANNELS

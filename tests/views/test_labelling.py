@@ -16,8 +16,7 @@ from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import list_profiles, load_profile, save_profile
-from mindgauge.app.storage.recordings.opening import ReadOptions, open_recording
-from mindgauge.app.storage.recordings.parts import whole_of
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.recordings.side_files.edits import edits_path, save_marker_edits
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
@@ -265,7 +264,7 @@ def test_a_table_calibrates_as_it_was_opened_and_a_flat_stretch_is_named(owner, 
 def test_a_block_stays_in_one_part_and_a_name_does_not(tmp_path):
     first = part(tmp_path / "a.edf", 1, 0, None)
     part(tmp_path / "b.edf", 2, 14, None)
-    whole = whole_of(open_recording(first))
+    whole = open_recording(first)
     assert placed(Marker(8, HARD, 12), None, [], whole) == Marker(14, HARD, 6)
     assert placed(Marker(8, "call", 12), None, [], whole) == Marker(8, "call", 12)
 

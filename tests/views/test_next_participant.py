@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 from mindgauge.app.protocols.guide import Stage
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.profiles.store import save_profile
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.views.command_ids import Id
 from support.window import words_in
 

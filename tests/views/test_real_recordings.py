@@ -7,7 +7,7 @@ import pyedflib
 import pytest
 
 from mindgauge.app.cli.main import main
-from mindgauge.app.storage.recordings.opening import ReadOptions
+from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.montage import CHANNELS
 from support.window import words_in
 

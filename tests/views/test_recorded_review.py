@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings.opening import ReadOptions
+from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.app.views.feed import Feed
 from support import stored
 from support.recordings import counted_chunk

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QTabBa
 from mindgauge.app.cli.main import main
 from mindgauge.app.engine.snapshot import Life
 from mindgauge.app.storage.profiles.store import save_profile
-from mindgauge.app.storage.recordings.opening import open_recording
+from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.dialogs.read_options import for_the_window
 from support import faults

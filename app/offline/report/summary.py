@@ -16,7 +16,7 @@ from ...storage.datasets.stretch import Stretch
 from ...storage.markers.marker import BlockLabel
 from ...storage.markers.ratings import block_ratings
 from ...storage.recording import Play
-from ...storage.recordings.parts import trials_of
+from ...storage.recordings import trials_of
 from ...storage.recordings.side_files.stored_gauge import StoredReading
 from ...storage.recordings.side_files.trials import TrialRow
 from ..entries import UNNAMED, Entry, label_of

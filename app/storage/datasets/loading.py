@@ -8,10 +8,9 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..disk.tables import read_text
+from ..recordings import ReadOptions, link_of, open_part
 from ..recordings.endings import must_be_recording
 from ..recordings.finding import recordings_in
-from ..recordings.opening import ReadOptions, open_recording
-from ..recordings.parts import link_of
 from .marked_blocks import blocks_once, stretches_of
 from .stretch import Stretch
 from .table import is_table, read_table
@@ -54,7 +53,7 @@ def _recordings_in(folder: Path, options: ReadOptions) -> Iterator[Path]:
     for path in recordings_in(folder):
         with suppress(InputError):
             if not must_be_recording(path):
-                open_recording(path, options)
+                open_part(path, options)
             yield path
 
 
@@ -96,7 +95,7 @@ def _from_markers(unnamed: Mapping[Path, str], options: ReadOptions) -> Iterator
 
     `unnamed` gives, for each file, the person to assume if the file names no participant.
     """
-    opened = [open_recording(path, options) for path in unnamed]
+    opened = [open_part(path, options) for path in unnamed]
     opened.sort(key=lambda recording: recording.start or datetime.min)
     sessions: dict[str, list[object]] = {}
     for recording, blocks in zip(opened, blocks_once(opened), strict=True):

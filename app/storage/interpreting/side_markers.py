@@ -11,10 +11,12 @@ from ...errors import InputError
 from ..disk.tables import number, read_rows, read_text
 from ..markers.marker import Marker
 from ..recording import Recording
-from ..recordings.side_files.paths import STREAM_SUFFIX
 from .events import cell_text
 from .timing.time_axis import TimeAxis
 from .twin_markers import merge, without_drift
+
+STREAM_SUFFIX = r"(\.(md|mc|pm|fe|bp))"
+"""EmotivPRO adds one of these to a recording's name for each stream in it."""
 
 INTERVAL_COLUMNS = ("latency", "duration", "type", "marker_value")
 

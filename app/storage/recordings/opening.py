@@ -1,5 +1,8 @@
 """Opens any recording, telling its format by its content."""
 
+import math
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ...errors import InputError
@@ -9,18 +12,19 @@ from ..formats.refusals import refuse_other_formats
 from ..interpreting.units.microvolts import in_microvolts
 from ..recording import ReadOptions, Recording
 from .side_files.edits import with_edits
+from .side_files.status import ROWS_PER_S, status_path
+from .side_files.status_reader import StatusReader
+from .side_files.stored_gauge import read_stored_gauge
 
-__all__ = ["ReadOptions", "open_recording"]
 
-
-def open_recording(path: str | Path, options: ReadOptions = ReadOptions()) -> Recording:
-    """Open a recording in any format, with any marker edits. Raises InputError."""
+def open_part(path: str | Path, options: ReadOptions = ReadOptions()) -> Recording:
+    """Open one file in any format, with any marker edits. Raises InputError."""
     path = Path(path)
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise InputError(f"{path} {cause}. Give the path of a recording.")
     try:
-        return with_edits(in_microvolts(_open(path, options), options.units))
+        return with_edits(_with_status(in_microvolts(_open(path, options), options.units)))
     except OSError as error:
         raise InputError(
             f"{error.filename or path} cannot be read: {error.strerror}. Check its permissions."
@@ -38,3 +42,15 @@ def _open(path: Path, options: ReadOptions) -> Recording:
     from ..formats.other_formats import read_other_format  # imported late, for a quick launch
 
     return read_other_format(path, start, options)
+
+
+def _with_status(file: Recording) -> Recording:
+    if not (file.is_ours and status_path(file.path).is_file()):
+        return file
+    status = StatusReader(status_path(file.path), math.ceil(file.duration_s * ROWS_PER_S))
+    return replace(
+        file,
+        fetch=lambda start, stop: status.add_to(file.fetch(start, stop)),
+        details=status.details() or file.details,
+        load_gauge=partial(read_stored_gauge, file.path, file.duration_s),
+    )

@@ -15,8 +15,8 @@ from ...errors import InputError
 from ..disk.folders import recordings_folder
 from ..disk.tables import number, plain_cell
 from ..markers.marker import Marker
-from ..recording import Part, Recording, gaps_from, span_of
-from .opening import open_recording
+from ..recording import Part, ReadOptions, Recording, gaps_from, span_of
+from .opening import open_part
 from .side_files.edits import save_marker_edits
 from .side_files.status_rows import status_rows
 from .side_files.stored_gauge import join_gauges
@@ -45,22 +45,23 @@ def link_of(path: Path) -> Link | None:
     return None
 
 
-def whole_of(recording: Recording) -> Recording:
-    """The recording with the parts that can be joined to it."""
+def open_recording(path: str | Path, options: ReadOptions = ReadOptions()) -> Recording:
+    """Open the recording that this file is, or is a part of. Raises InputError."""
+    recording = open_part(path, options)
     wholes = wholes_of(recording)
     return next(w for w in wholes if any(part.file is recording for part in parts_of(w)))
 
 
 def wholes_of(recording: Recording) -> list[Recording]:
     """All the parts, joined. There are several only where the rate or the headset changed."""
-    link = link_of(recording.path) if recording.format.startswith("Mindgauge") else None
+    link = link_of(recording.path) if recording.is_ours else None
     if link is None:
         return [recording]
     found, warnings = {link.number: (link, recording)}, []
     for path, other in _siblings(recording.path, link):
         try:
             if other.number not in found:  # else it is a copy
-                found[other.number] = other, open_recording(path)
+                found[other.number] = other, open_part(path)
         except InputError as error:
             warnings.append(f"Part {other.number} is left out. {error}")
     if missing := [str(n) for n in range(1, max(found)) if n not in found][:20]:

@@ -11,8 +11,8 @@ from ....device.source import DeviceError
 from ...errors import InputError
 from ...storage.columns_in_doubt import ColumnsInDoubt
 from ...storage.interpreting.units.microvolts import ALWAYS_MICROVOLTS
+from ...storage.recordings import ReadOptions, open_recording
 from ...storage.recordings.endings import ONLY_EEG, RECORDING_ENDINGS
-from ...storage.recordings.opening import ReadOptions, open_recording
 from ...storage.recordings.side_files.paths import has_side_name, recording_of
 from ..command_ids import Id
 from ..context import Context

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 from ...storage.columns_in_doubt import ColumnsInDoubt
 from ...storage.interpreting.units.microvolts import UnitsInDoubt
 from ...storage.recording import UNITS, Recording
-from ...storage.recordings.opening import ReadOptions
+from ...storage.recordings import ReadOptions
 from ..widgets import Item, plain_label, set_why_not
 from .column_names import ColumnNames
 from .form import Dialog, form

@@ -15,8 +15,7 @@ from ...protocols.work import KINDS_OF_WORK
 from ...storage.profiles.names import files_of
 from ...storage.profiles.store import LONGEST_NAME
 from ...storage.recording import ReadOptions, Recording
-from ...storage.recordings.opening import open_recording
-from ...storage.recordings.parts import parts_of, whole_of
+from ...storage.recordings import open_recording, parts_of
 from ..controls.sources import file_filters
 from ..dialogs.form import dialog_button, form
 from ..dialogs.read_options import options_named
@@ -109,7 +108,7 @@ class FilesPage(QWidget):
         if self.options != ReadOptions() and path.suffix != self.files[0].path.suffix:
             raise InputError("The open file's unit, rate or column order may not suit its kind.")
         try:
-            file = whole_of(open_recording(path, self.options))
+            file = open_recording(path, self.options)
         except InputError as error:
             if not options_named(str(error)):
                 raise

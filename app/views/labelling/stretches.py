@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...storage.datasets.stretch import LEVELS
 from ...storage.markers.marker import OWN_TASK, BlockLabel, Marker
 from ...storage.recording import Recording
-from ...storage.recordings.parts import parts_of
+from ...storage.recordings import parts_of
 from ...time_text import clock_text
 
 SHORTEST_S = 1.0

@@ -1,12 +1,10 @@
 """Opens an EDF or EDF+: ours, TestBench's, EmotivPRO's, or any other with the 14 channels."""
 
-import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +12,6 @@ import numpy as np
 from ....errors import InputError
 from ...interpreting.side_markers import with_side_markers
 from ...recording import MAX_RATE_HZ, ReadOptions, Recording
-from ...recordings.side_files.status import ROWS_PER_S, status_path
-from ...recordings.side_files.status_reader import StatusReader
-from ...recordings.side_files.stored_gauge import read_stored_gauge
 from .damage import Limits, lost_line_feeds, realign
 from .header import Header, read_header, record_count_warnings
 from .identity import read_identity
@@ -56,9 +51,6 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     warnings += _damage_warnings(found, rate_hz, n_samples, mangled)
     warnings += dead_warnings(header, columns)
 
-    status = None
-    if identity and status_path(path).is_file():
-        status = StatusReader(status_path(path), math.ceil(n_samples * ROWS_PER_S / rate_hz))
     if identity:
         info = stream_info(header, columns, identity.model, rate_hz, identity.simulated)
     else:
@@ -68,7 +60,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         format=dialect,
         info=info,
         n_samples=n_samples,
-        fetch=EdfSamples(records, columns, info, axis.starts, status),
+        fetch=EdfSamples(records, columns, info, axis.starts),
         markers=axis.markers,
         gaps=axis.gaps,
         warnings=tuple(warnings),
@@ -76,9 +68,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         stated_units=stated_units,
     )
     if identity:
-        details = status.details() if status else None
-        load_gauge = partial(read_stored_gauge, path, recording.duration_s)
-        return replace(recording, details=details or identity.details, load_gauge=load_gauge)
+        return replace(recording, details=identity.details, is_ours=True)
     return with_side_markers(recording, header.exact_start)
 
 

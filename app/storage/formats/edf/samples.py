@@ -12,7 +12,6 @@ from ....errors import InputError
 from ...interpreting.columns import Columns
 from ...interpreting.units.scale import Scale
 from ...interpreting.units.sensor_values import last_percent, motion_counts, stored_contact
-from ...recordings.side_files.status_reader import StatusReader
 from .records import EVERY_STORED_VALUE, Records
 
 _GYRO_REST_S = 30
@@ -25,7 +24,6 @@ class EdfSamples:
     info: StreamInfo
     starts: NDArray[np.int64]
     """Each record's first sample index."""
-    status: StatusReader | None
 
     def __call__(self, start: int, stop: int) -> Chunk:
         first, last = self.starts.searchsorted([start, max(stop - 1, start)], "right") - 1
@@ -41,7 +39,7 @@ class EdfSamples:
             percent = last_percent(records.physical(digital, battery)[rows])
         samples_uv = records.microvolts(digital, columns.eeg)[rows]
         filled = np.zeros(stop - start, bool)
-        chunk = Chunk(
+        return Chunk(
             self.info,
             start,
             samples_uv,
@@ -50,7 +48,6 @@ class EdfSamples:
             motion=motion,
             battery_percent=percent,
         )
-        return self.status.add_to(chunk) if self.status else chunk
 
     def _read(self, start: int, stop: int) -> tuple[Records, NDArray[np.int16]]:
         try:

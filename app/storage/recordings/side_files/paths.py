@@ -4,11 +4,10 @@ import glob
 import re
 from pathlib import Path
 
+from ...interpreting.side_markers import STREAM_SUFFIX
 from ..endings import RECORDING_ENDINGS
 
 EXPORT_ENDINGS = {"samples": "-samples.csv", "features": "-features.csv", "estimates": "-gauge.csv"}
-STREAM_SUFFIX = r"(\.(md|mc|pm|fe|bp))"
-"""EmotivPRO adds one of these to a recording's name for each stream in it."""
 
 _NEVER_RECORDINGS = (".status.csv", ".markers.csv", ".trials.csv", "_intervalmarker.csv")
 _MOTION = (".md.edf", ".md.bdf")
