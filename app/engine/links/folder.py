@@ -32,6 +32,12 @@ class FolderInput:
         with self._lock:
             if self._inbox is not None:
                 self._mark(self._inbox.close())
+                if n_unread := self._inbox.n_unread:
+                    self._engine.notices.tell(
+                        f"{n_unread} of the markers from {self.name} could not be read, because "
+                        "another program held their files. A virus scanner may be the cause.",
+                        is_error=True,
+                    )
             self._inbox = None
 
     def _mark(self, notes: list[tuple[float, str, float]]) -> None:
