@@ -1,17 +1,23 @@
 """Whether a recording can go where it is asked to, and where else it could."""
 
+import errno
 import os
 import re
 import shutil
 import tempfile
+import uuid
 from itertools import chain, count
 from pathlib import Path
 
 from ..errors import InputError
 from ..storage.disk.folders import recordings_folder
+from ..storage.disk.names import draft_folder
 
 LOW_SPACE_BYTES = 500_000_000  # a shift at 256 Hz takes about half of this
 SPARE_SPACE_BYTES = 20_000_000
+_LATER_PART = "-part99.edf"
+_LONGEST_ENDING = f"-continued{_LATER_PART}.markers.csv.old"
+"""That of a marker file which was set aside, after the recording went on in a spare place."""
 
 
 def check_place(path: Path) -> None:
@@ -28,9 +34,32 @@ def check_place(path: Path) -> None:
     except FileExistsError:
         raise InputError(f"{path} exists, and is never overwritten. Pick another name.") from None
     except OSError as error:
-        raise InputError(
-            f"Cannot record to {path}: {error.strerror}. Pick another folder."
-        ) from None
+        raise _refusal(path, error, is_too_long=error.errno == errno.ENAMETOOLONG) from None
+    try:
+        _try_longest_names(path)
+    except OSError as error:
+        # Windows reports a path past its limit as missing, and a name past it as invalid.
+        is_too_long = error.errno in (errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL)
+        raise _refusal(path, error, is_too_long=is_too_long) from None
+
+
+def _try_longest_names(path: Path) -> None:
+    """The limits differ with the system and the disk, so only trying can tell."""
+    stem = re.sub(r"(-continued)?(-part\d+)?$", "", path.stem)
+    with draft_folder(path) as folder:
+        (folder / f"{stem}{_LATER_PART}").touch()
+    stand_in = path.with_name(stem + uuid.uuid4().hex.ljust(len(_LONGEST_ENDING), "0"))
+    stand_in.touch(exist_ok=False)
+    stand_in.unlink()
+
+
+def _refusal(path: Path, error: OSError, *, is_too_long: bool) -> InputError:
+    if is_too_long:
+        return InputError(
+            f"Cannot record to {path}: the path is too long for the recording and the files that "
+            "go with it. Pick a shorter name, or a folder with a shorter path."
+        )
+    return InputError(f"Cannot record to {path}: {error.strerror}. Pick another folder.")
 
 
 def space_warning(path: Path) -> str:
