@@ -69,6 +69,8 @@ def test_a_port_in_use_is_named(fed_engine):
 def test_each_serial_byte_is_a_marker_and_a_lost_port_is_told(fed_engine):
     sender, port = os.openpty()
     with Connections(fed_engine, ConnectionSettings(serial_port=os.ttyname(port))):
+        with pytest.raises(InputError, match="not in use"):  # it would take some of the bytes
+            Connections(fed_engine, ConnectionSettings(serial_port=os.ttyname(port))).start()
         os.write(sender, bytes([1, 0, 10, 13, 17, 255]))
         assert texts(fed_engine, 5) == ["1", "10", "13", "17", "255"]
         os.close(sender)

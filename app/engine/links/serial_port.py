@@ -11,7 +11,8 @@ class SerialInput:
     def __init__(self, port: str, baud: int) -> None:
         self.name = f"serial port {port}"
         try:
-            self._port = serial.Serial(port, baud, timeout=POLL_S)
+            # Two listeners would each get some of the triggers. Windows never shares a port.
+            self._port = serial.Serial(port, baud, timeout=POLL_S, exclusive=True)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot open {self.name}: {error}. Check its name, and that it is not in use."
