@@ -3,7 +3,6 @@
 import json
 
 import numpy as np
-import pyedflib
 import pytest
 
 from mindgauge.app.engine.pipeline import Pipeline
@@ -15,6 +14,7 @@ from mindgauge.device.decoding.motion import up_direction
 from mindgauge.device.feature_report import read_feature_report
 from mindgauge.montage import CHANNELS, WIRE_ORDER
 from support.headset import counts_of
+from support.recordings import need_pyedflib
 from support.worn_epoc_x import FEATURE_REPORT, worn_stream
 
 LONG_ENOUGH = ["epocx_0740.bin", "epocx_0740_end.bin", "epocx_0720.bin", "epocx_legacy_plain.bin"]
@@ -74,7 +74,7 @@ def test_feature_reports(data, name):
 def test_contact_levels_are_the_vendors(data):
     agree = []
     for path in (data / "files/edf_emotivpro").glob("*epocx*.edf"):
-        with pyedflib.EdfReader(str(path)) as edf:
+        with need_pyedflib().EdfReader(str(path)) as edf:
             signals = {name: edf.readSignal(n) for n, name in enumerate(edf.getSignalLabels())}
         for slot, name in enumerate(WIRE_ORDER):
             rows = np.flatnonzero(signals["COUNTER"].round()[:-2] % 64 == slot)[4:]

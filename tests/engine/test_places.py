@@ -7,7 +7,7 @@ import pytest
 
 from mindgauge.app.engine.places import check_place, spare_place
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.side_files.edits import edits_path
+from mindgauge.app.storage.recordings.side_files.edits import edits_path
 from support.recordings import counted_chunk, record
 
 

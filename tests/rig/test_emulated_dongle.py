@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pyedflib
 import pytest
 
 from mindgauge.app.cli.doctor import UDEV_RULE
@@ -16,6 +15,7 @@ from mindgauge.device.decoding.keys import KEYS, Clues
 from mindgauge.device.simulator.transmitter import EPOC, FEATURE_REPORT, SERIAL
 from support import machine, worn_epoc_x
 from support.headset import PLUS_256, counts_of, reports_of
+from support.recordings import need_pyedflib
 
 pytestmark = pytest.mark.rig
 
@@ -71,7 +71,7 @@ def text_of(path):
 def recorded(path, capture):
     """A recording's counts, which of them are marked bad, and the capture's from the same start."""
     sent = decode_capture(*captures()[capture])
-    with pyedflib.EdfReader(str(path)) as edf:
+    with need_pyedflib().EdfReader(str(path)) as edf:
         assert edf.getSampleFrequency(0) == sent.info.rate_hz
         counts = np.column_stack([edf.readSignal(i, digital=True) for i in range(14)])
         annotations = list(zip(*edf.readAnnotations(), strict=True))

@@ -10,6 +10,8 @@ from scipy.io import savemat
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.formats import guard, matlab_loader, workbook
+from mindgauge.app.storage.formats.edf.header import BDF_SIGNATURE, Header, Signal, encode_header
+from mindgauge.app.storage.interpreting.units.scale import Scale
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS, WIRE_ORDER
@@ -58,6 +60,27 @@ def test_a_cut_bdf_gives_its_whole_records(tmp_path):
     recording = open_recording(path)
     assert_samples(recording, UV[:-128])
     assert "cut short" in recording.warnings[0]
+
+
+def test_a_bdf_is_read_without_pyedflib_to_the_ends_of_its_24_bits(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyedflib", None)
+    digital = np.resize([-(2**23), -65537, -256, -1, 0, 255, 65536, 2**23 - 1], 128)
+    scale = Scale(-8192, 8191, -(2**23), 2**23 - 1)
+    signals = (
+        *(Signal(n, 128, scale, "uV") for n in CHANNELS),
+        Signal("BDF Annotations", 9, scale),
+    )
+    header = encode_header(Header("X", "X", None, signals, "BDF+C"))
+    samples = b"".join(int(n).to_bytes(3, "little", signed=True) for n in digital) * 14
+    notes = b"+0.25\x14\x14\0+0.75\x14go\x14".ljust(27, b"\0")
+    path = tmp_path / "a.bdf"
+    path.write_bytes(BDF_SIGNATURE + header[8:] + samples + notes)
+    recording = open_recording(path)
+    found_uv = everything(recording).samples_uv[:, 13]
+    np.testing.assert_allclose(found_uv, digital * scale.step + scale.offset, atol=4e-4)
+    assert recording.markers == (Marker(0.5, "go"),)
+    path.write_bytes(BDF_SIGNATURE + header[8:] + samples + bytes(27))
+    assert "damaged" in open_recording(path).warnings[0]
 
 
 def test_a_bdf_with_pauses_is_not_joined_end_to_end(tmp_path):

@@ -3,10 +3,10 @@
 import struct
 
 import numpy as np
-import pyedflib
 from scipy.io import savemat
 
 from mindgauge.montage import CHANNELS
+from support.recordings import need_pyedflib
 
 N = 768
 UV = (8200 + np.random.default_rng(13).normal(0, 30, (N, 14)).round()) / 1.95
@@ -15,6 +15,7 @@ _BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 
 def write_bdf(path, signals, notes=(), reserved=b"BDF+C"):
     """`signals` maps labels to values at 128 Hz."""
+    pyedflib = need_pyedflib()
     scale = {"physical_min": -16384, "physical_max": 16383.99, "dimension": "uV"}
     scale |= {"digital_min": -(2**23), "digital_max": 2**23 - 1, "sample_frequency": 128}
     with pyedflib.EdfWriter(str(path), len(signals), pyedflib.FILETYPE_BDFPLUS) as writer:

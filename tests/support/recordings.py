@@ -1,7 +1,7 @@
 """Recordings for tests: ours through the writer, and other programs' built byte by byte."""
 
 import numpy as np
-import pyedflib
+import pytest
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.writing.writer import RecordingWriter
@@ -37,9 +37,15 @@ def everything(recording):
     return recording.read(0, recording.n_samples)
 
 
+def need_pyedflib():
+    return pytest.importorskip(
+        "pyedflib", reason="They check files with pyedflib, which has no wheel for this Python."
+    )
+
+
 def read_with_pyedflib(path):
     """Digital samples, and annotations as (onset, duration, text)."""
-    with pyedflib.EdfReader(str(path)) as reader:
+    with need_pyedflib().EdfReader(str(path)) as reader:
         digital = np.array([reader.readSignal(n, digital=True) for n in range(14)]).T
         return digital, sorted(zip(*reader.readAnnotations(), strict=True))
 

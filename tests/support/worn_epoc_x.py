@@ -8,11 +8,11 @@ import itertools
 import struct
 
 import numpy as np
-import pyedflib
 
 from mindgauge.device.decoding.keys import KEYS, Cipher, Clues
 from mindgauge.montage import CHANNELS, WIRE_ORDER
 from support.headset import encrypt, x_key
+from support.recordings import need_pyedflib
 
 FEATURE_REPORT = bytes.fromhex("20 30 06ff 0740 0a1b2c3d 2b 01 8000 10 20 10")
 REPORTS_PER_S = 128 + 32
@@ -20,7 +20,7 @@ REPORTS_PER_S = 128 + 32
 
 def worn_stream(data, seconds):
     """The encrypted reports, and the counts that they hold."""
-    with pyedflib.EdfReader(str(data / "nback/n1_run1.edf")) as edf:
+    with need_pyedflib().EdfReader(str(data / "nback/n1_run1.edf")) as edf:
         signals = {
             label.removeprefix("EEG.").upper().replace("_", ""): edf.readSignal(
                 n, 1280, 128 * seconds

@@ -3,12 +3,12 @@ import json
 
 import mne
 import numpy as np
-import pyedflib
 import pytest
 
 from mindgauge.app.cli.main import main
 from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.montage import CHANNELS
+from support.recordings import need_pyedflib
 from support.window import words_in
 
 
@@ -58,7 +58,7 @@ def test_a_later_run_is_replayed_live_and_recorded_exactly(open_window, data, tm
     wanted, got = (mne.io.read_raw_edf(path, verbose="error") for path in (original, copy))
     samples_uv = wanted.get_data(list(CHANNELS), units="uV")
     np.testing.assert_allclose(got.get_data(list(CHANNELS), units="uV"), samples_uv, atol=0.07)
-    with pyedflib.EdfReader(str(copy)) as reader:
+    with need_pyedflib().EdfReader(str(copy)) as reader:
         np.testing.assert_allclose(reader.readSignal(0), samples_uv[0], atol=0.07)
         onsets_s, _, texts = reader.readAnnotations()
     found = dict(zip(texts, onsets_s, strict=True))

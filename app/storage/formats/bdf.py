@@ -1,8 +1,7 @@
 """BDF and BDF+, which are EDF with 24-bit values. EmotivPRO exports them."""
 
 import math
-import shutil
-import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +12,12 @@ from ..interpreting.columns import Columns, unit_named
 from ..interpreting.events import MARKER_KEYS
 from ..interpreting.side_markers import with_side_markers
 from ..interpreting.signals import FileEvent, Signals, recording_of
-from ..interpreting.units.scale import Scale
 from ..markers.marker import Marker
 from ..recording import GAP, ReadOptions, Recording, span_of
+from .edf.annotations import decode_annotations
 from .edf.header import (
-    BDF_SIGNATURE,
     Header,
     Signal,
-    encode_header,
     read_header,
     record_count_warnings,
 )
@@ -29,7 +26,6 @@ from .guard import check_size, damaged, library_errors
 _KIND = "a BDF"
 _ANNOTATIONS = "BDF Annotations"
 _VALUE_BYTES = 3
-_AS_STORED = Scale(-(2**23), 2**23 - 1, -(2**23), 2**23 - 1)
 
 
 def read_bdf(path: Path, options: ReadOptions) -> Recording:
@@ -51,11 +47,21 @@ def read_bdf(path: Path, options: ReadOptions) -> Recording:
         if signal.samples == eeg[0].samples
         and (column in columns.measured or columns.keys[column] in ("INTERPOLATED", *MARKER_KEYS))
     ]
-    warnings: list[str] = []
-    with library_errors(path, _KIND), tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / "copy.bdf"
-        _copy_strictly(path, header, copy, warnings)
-        values, notes = _load(copy, header, used, path.name, warnings)
+    with library_errors(path, _KIND):
+        records, places = _records(path, header), header.places
+        values = np.column_stack(
+            [_physical(_digital(records[:, places[n]]), header.signals[n]) for n in used]
+        )
+    warnings = record_count_warnings(header, len(records))
+    notes = _annotations(records, header, 0.5 * header.record_s / eeg[0].samples)
+    if notes is None:
+        if header.reserved.startswith("BDF+D"):
+            raise InputError(
+                f"{path.name} is a BDF+D with pauses, which Mindgauge cannot read. "
+                "Export it as EDF, or split it at the pauses with EDFbrowser."
+            )
+        notes = []
+        warnings.append("The file is damaged. Its annotations are left out, and check its samples.")
     rate_hz = eeg[0].samples / header.record_s
     exact_start = header.exact_start
     signals = Signals(
@@ -85,62 +91,40 @@ def _has_annotations(header: Header) -> bool:
     return any(signal.label == _ANNOTATIONS for signal in header.signals)
 
 
-def _copy_strictly(path: Path, header: Header, copy: Path, warnings: list[str]) -> None:
-    """Give the file a header that pyedflib takes.
-
-    pyedflib refuses any flaw in a header, such as a count of records that a crash left wrong. The
-    copy also helps because it cannot open a file twice at once, or a non-ASCII name on Windows.
-    """
-    record_bytes = _VALUE_BYTES * sum(signal.samples for signal in header.signals)
-    n_records = (path.stat().st_size - header.size) // record_bytes
+def _records(path: Path, header: Header) -> NDArray[np.uint8]:
+    """The file's whole records, as (records, values, bytes). A crash leaves their count wrong."""
+    n_values = sum(signal.samples for signal in header.signals)
+    n_records = (path.stat().st_size - header.size) // (n_values * _VALUE_BYTES)
     if not n_records:
         raise damaged(path, _KIND)
-    warnings += record_count_warnings(header, n_records)
-    signals = tuple(
-        Signal(signal.label if signal.label == _ANNOTATIONS else "X", signal.samples, _AS_STORED)
-        for signal in header.signals
-    )
-    strict = Header(
-        patient="X X X X",
-        recording="Startdate X X X X",
-        start=None,
-        signals=signals,
-        reserved="BDF+C" if _has_annotations(header) else "24BIT",
-        n_records=n_records,
-        record_s=header.record_s,
-    )
-    with path.open("rb") as source, copy.open("wb") as target:
-        target.write(BDF_SIGNATURE + encode_header(strict)[len(BDF_SIGNATURE) :])
-        source.seek(header.size)
-        shutil.copyfileobj(source, target)
-        target.truncate(header.size + n_records * record_bytes)
+    content = np.fromfile(path, np.uint8, n_records * n_values * _VALUE_BYTES, offset=header.size)
+    return content.reshape(n_records, n_values, _VALUE_BYTES)
 
 
-def _load(
-    copy: Path, header: Header, used: list[int], file_name: str, warnings: list[str]
-) -> tuple[NDArray[np.float64], list[Marker]]:
-    import pyedflib
+def _digital(stored: NDArray[np.uint8]) -> NDArray[np.int32]:
+    """The lowest byte comes first, and the highest holds the sign."""
+    low, middle, high = stored.reshape(-1, _VALUE_BYTES).T
+    return high.view(np.int8).astype(np.int32) << 16 | middle.astype(np.int32) << 8 | low
 
-    try:
-        reader = pyedflib.EdfReader(str(copy))
-    except OSError:  # the records' times do not follow on, or an annotation is garbled
-        if header.reserved.startswith("BDF+D"):
-            raise InputError(
-                f"{file_name} is a BDF+D with pauses, which Mindgauge cannot read. "
-                "Export it as EDF, or split it at the pauses with EDFbrowser."
-            ) from None
-        reader = pyedflib.EdfReader(str(copy), pyedflib.DO_NOT_READ_ANNOTATIONS)
-        warnings.append("The file is damaged. Its annotations are left out, and check its samples.")
-    # pyedflib does not count the annotation signals.
-    counted = [n for n, signal in enumerate(header.signals) if signal.label != _ANNOTATIONS]
-    with reader:
-        columns = [
-            _physical(reader.readSignal(counted.index(n), digital=True), header.signals[n])
-            for n in used
-        ]
-        notes = zip(*reader.readAnnotations(), strict=True)
-        markers = [Marker(float(at), str(text), max(float(held), 0)) for at, held, text in notes]
-    return np.column_stack(columns), markers
+
+def _annotations(records: NDArray[np.uint8], header: Header, slack_s: float) -> list[Marker] | None:
+    """Timed from the first sample. None unless each record states that it follows the last."""
+    signals = zip(header.signals, header.places, strict=True)
+    places = [place for signal, place in signals if signal.label == _ANNOTATIONS]
+    if not places:
+        return []
+    notes: list[Marker] = []
+    origin_s = 0.0
+    for number, record in enumerate(records):
+        found = list(decode_annotations(b"\0".join(record[place].tobytes() for place in places)))
+        if not found or found[0].text:
+            return None
+        if number == 0:
+            origin_s = found[0].onset_s
+        if abs(found[0].onset_s - origin_s - number * header.record_s) > slack_s:
+            return None
+        notes += [replace(note, onset_s=note.onset_s - origin_s) for note in found if note.text]
+    return notes
 
 
 def _has_scale(signal: Signal) -> bool:

@@ -85,7 +85,7 @@ class Header:
 
     @property
     def places(self) -> list[slice]:
-        """Where each signal lies among a record's 16-bit values."""
+        """Where each signal lies among a record's values."""
         ends = accumulate(signal.samples for signal in self.signals)
         return [slice(end - s.samples, end) for s, end in zip(self.signals, ends, strict=True)]
 
