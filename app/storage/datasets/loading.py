@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..disk.tables import read_text
+from ..formats import must_be_recording
 from ..recordings import ReadOptions, link_of, open_part
-from ..recordings.endings import must_be_recording
 from ..recordings.finding import recordings_in
 from .marked_blocks import blocks_once, stretches_of
 from .stretch import Stretch

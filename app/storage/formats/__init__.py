@@ -1,1 +1,126 @@
-"""A reader for each format of file."""
+"""The table of formats. A file's first bytes pick its reader, and its ending only helps to find it.
+
+Nothing heavy is imported here: a reader's module is loaded when a file first needs it.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...errors import InputError
+from ..disk.tables import sniff_encoding
+from .refusals import refuse_other_formats
+
+if TYPE_CHECKING:
+    from ..recording import ReadOptions, Recording
+
+__all__ = ["ONLY_EEG", "PLAIN", "RECORDING_ENDINGS", "ending_of", "must_be_recording", "read_file"]
+
+_HEAD_BYTES = 1024
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+@dataclass(frozen=True)
+class Head:
+    """A file's name and first bytes."""
+
+    name: str
+    content: bytes
+
+    @cached_property
+    def text(self) -> str:
+        """The bytes as text, or nothing if the file is binary."""
+        text = self.content.decode(sniff_encoding(self.content), "replace")
+        return text if len(_CONTROLS.findall(text)) < len(text) / 50 else ""
+
+
+@dataclass(frozen=True)
+class Format:
+    """How to tell a format, how to read it, and what its files are called."""
+
+    sniff: Callable[[Head], bool]
+    read: Callable[[Path, "ReadOptions"], "Recording"]
+    eeg_endings: tuple[str, ...] = ()
+    """Endings that only EEG has."""
+    data_endings: tuple[str, ...] = ()
+    """Endings that any other data may have as well."""
+    plain_endings: tuple[str, ...] = ()
+    """Endings that even notes and logs may have."""
+
+
+def _late(module: str, function: str) -> Callable[..., Any]:
+    """A function of a module in this folder, which is imported at the first call."""
+    return lambda *given: getattr(import_module(f".{module}", __name__), function)(*given)
+
+
+def _begins(*signatures: bytes) -> Callable[[Head], bool]:
+    return lambda head: head.content.startswith(signatures)
+
+
+FORMATS = (
+    Format(
+        lambda head: _late("edf.header", "looks_like_edf")(head.content),
+        _late("edf.reader", "read_edf"),
+        eeg_endings=(".edf",),
+    ),
+    Format(_begins(b"\xffBIOSEMI"), _late("bdf", "read_bdf"), eeg_endings=(".bdf",)),
+    Format(_begins(b"XDF:"), _late("xdf", "read_xdf"), eeg_endings=(".xdf",)),
+    Format(
+        _begins(b"MATLAB 5"),
+        _late("matlab", "read_matlab"),
+        eeg_endings=(".set",),
+        data_endings=(".mat",),
+    ),
+    Format(_begins(b"\0\0\0\x64\0\0\0\x1f"), _late("fif", "read_fif"), eeg_endings=(".fif",)),
+    Format(
+        _begins(b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
+        _late("workbook", "read_workbook"),
+        data_endings=(".xlsx", ".xls", ".ods"),
+    ),
+    Format(
+        lambda head: _late("cortex", "looks_like_cortex")(head.text),
+        _late("cortex", "read_cortex"),
+        data_endings=(".jsonl",),
+    ),
+    Format(
+        lambda head: bool(head.text),
+        _late("table.reader", "read_table"),
+        data_endings=(".arff",),
+        plain_endings=(".csv", ".tsv", ".txt", ".dat"),
+    ),
+    # MATLAB 4 has no signature, and a capture is encrypted, so it may begin with anything.
+    Format(lambda head: head.name.lower().endswith(".mat"), _late("matlab", "read_matlab")),
+    Format(lambda head: True, _late("capture", "read_capture"), plain_endings=(".bin",)),
+)
+"""The first whose `sniff` accepts a file reads it."""
+
+ONLY_EEG = tuple(ending for each in FORMATS for ending in each.eeg_endings)
+_ANY_DATA = tuple(ending for each in FORMATS for ending in each.data_endings)
+PLAIN = tuple(ending for each in FORMATS for ending in each.plain_endings)
+RECORDING_ENDINGS = ONLY_EEG + _ANY_DATA + PLAIN
+"""Of two files that differ only in their ending, the one that comes first here is preferred."""
+
+
+def read_file(path: Path, options: "ReadOptions") -> "Recording":
+    """Read one file in any format, in the units that it is stored in. Raises InputError."""
+    with path.open("rb") as file:
+        head = Head(path.name, file.read(_HEAD_BYTES))
+    if not head.content:
+        raise InputError(f"{path.name} is empty. Look for another copy.")
+    refuse_other_formats(head.name, head.content)
+    return next(each for each in FORMATS if each.sniff(head)).read(path, options)
+
+
+def ending_of(path: Path) -> str:
+    """Which of RECORDING_ENDINGS the name has, or nothing. An ending may be double: `.csv.gz`."""
+    endings = ("".join(path.suffixes[-2:]).lower(), path.suffix.lower())
+    return next((ending for ending in endings if ending in RECORDING_ENDINGS), "")
+
+
+def must_be_recording(path: Path) -> bool:
+    """False for an ending that any other data may have as well."""
+    return ending_of(path) in ONLY_EEG

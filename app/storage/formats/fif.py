@@ -9,9 +9,6 @@ from ..interpreting.signals import FileEvent, Signals, recording_of
 from ..recording import GAP, PADDING, ReadOptions, Recording
 from .guard import check_size, library_errors
 
-SIGNATURE = b"\x00\x00\x00\x64\x00\x00\x00\x1f"
-"""The first tag, which is the file's id."""
-
 
 def read_fif(path: Path, options: ReadOptions) -> Recording:
     check_size(path)

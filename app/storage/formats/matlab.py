@@ -19,8 +19,6 @@ from .guard import check_size, library_errors
 from .matlab_loader import KIND, load_variables
 from .table.unnamed import recognise
 
-SIGNATURE = b"MATLAB 5"
-
 _RATE_KEYS = (
     "FS", "SRATE", "SFREQ", "FSAMPLE", "SR", "RATE", "SAMPLERATE", "SAMPLINGRATE", "SAMPRATE",
     "SAMPLINGFREQUENCY", "SAMPLINGFREQ", "SAMPLEFREQ", "SAMPFREQ",

@@ -16,7 +16,7 @@ from ..recording import ReadOptions, Recording
 from .guard import check_size, damaged, exit_code_of, library_errors
 from .table.given_rows import read_given_rows
 
-ZIP_SIGNATURE, XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP_SIGNATURE = b"PK\x03\x04"
 MAX_WORKBOOK_BYTES = 256 * 2**20
 
 _KIND = "a workbook"

@@ -20,8 +20,6 @@ from ..interpreting.signals import Signals, held, recording_of
 from ..recording import ReadOptions, Recording
 from .guard import check_size, library_errors
 
-SIGNATURE = b"XDF:"
-
 _LOWEST_EEG_HZ = 60
 _DROPPED_TAIL_BYTES = 48
 _PRO_NAMES = ("Timestamp", "Counter", "Interpolate", *CHANNELS, "HardwareMarker", "Markers")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .endings import PLAIN, RECORDING_ENDINGS, must_be_recording
+from ..formats import PLAIN, RECORDING_ENDINGS, ending_of, must_be_recording
 from .side_files.paths import is_side_file
 
 BIDS_DESCRIPTION = "dataset_description.json"
@@ -14,7 +14,7 @@ def recordings_in(folder: Path) -> list[Path]:
     """If any file is in a format made for EEG, plain tables are taken for notes and left out."""
     files = list(candidates_in(folder)) or list(candidates_in(folder, enter_bids=True))
     if any(map(must_be_recording, files)):
-        files = [path for path in files if path.suffix.lower() not in PLAIN]
+        files = [path for path in files if ending_of(path) not in PLAIN]
     return once_each(files)
 
 
@@ -27,7 +27,7 @@ def candidates_in(folder: Path, *, enter_bids: bool = False) -> Iterator[Path]:
             continue
         for path in (Path(place, name) for name in names):
             if (
-                path.suffix.lower() in RECORDING_ENDINGS
+                ending_of(path)
                 and not path.name.startswith(("._", "~$"))  # left by macOS and Excel
                 and path.is_file()
                 and not is_side_file(path)
@@ -38,6 +38,6 @@ def candidates_in(folder: Path, *, enter_bids: bool = False) -> Iterator[Path]:
 def once_each(files: Iterable[Path]) -> list[Path]:
     """A recording that was saved in two formats counts once."""
     by_stem: dict[Path, Path] = {}
-    for path in sorted(files, key=lambda path: RECORDING_ENDINGS.index(path.suffix.lower())):
-        by_stem.setdefault(path.with_suffix(""), path)
+    for path in sorted(files, key=lambda path: RECORDING_ENDINGS.index(ending_of(path))):
+        by_stem.setdefault(path.with_name(path.name[: -len(ending_of(path))]), path)
     return sorted(by_stem.values())

@@ -10,9 +10,9 @@ from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...errors import InputError
 from ...storage.columns_in_doubt import ColumnsInDoubt
+from ...storage.formats import ONLY_EEG, RECORDING_ENDINGS, ending_of
 from ...storage.interpreting.units.microvolts import ALWAYS_MICROVOLTS
 from ...storage.recordings import ReadOptions, open_recording
-from ...storage.recordings.endings import ONLY_EEG, RECORDING_ENDINGS
 from ...storage.recordings.side_files.paths import has_side_name, recording_of
 from ..command_ids import Id
 from ..context import Context
@@ -34,8 +34,8 @@ def file_filters(folder: Path) -> str:
     """
     filters = [_EEG_FILES, _EVERY_FORMAT]
     with suppress(OSError):
-        files = (path for path in folder.iterdir() if path.suffix.lower() in RECORDING_ENDINGS)
-        endings = {path.suffix.lower() for path in files if not has_side_name(path)}
+        files = (path for path in folder.iterdir() if ending_of(path))
+        endings = {ending_of(path) for path in files if not has_side_name(path)}
         if endings and endings.isdisjoint(ONLY_EEG):
             filters.reverse()
     return ";;".join([*filters, "All files (*)"])

@@ -4,8 +4,8 @@ import glob
 import re
 from pathlib import Path
 
+from ...formats import RECORDING_ENDINGS, ending_of
 from ...interpreting.side_markers import STREAM_SUFFIX
-from ..endings import RECORDING_ENDINGS
 
 EXPORT_ENDINGS = {"samples": "-samples.csv", "features": "-features.csv", "estimates": "-gauge.csv"}
 
@@ -37,14 +37,14 @@ def recording_of(path: Path) -> Path:
         return path
     for stem in (path.name.removesuffix(".markers.csv"), match[1]):
         named = path.with_name(stem) if stem.strip(".") else path
-        if named != path and named.suffix.lower() in RECORDING_ENDINGS and named.is_file():
+        if named != path and ending_of(named) and named.is_file():
             return recording_of(named)
     same_name = re.compile(f"{re.escape(match[1])}{STREAM_SUFFIX}*")
     found = [
         other
         for other in path.parent.glob(f"{glob.escape(match[1])}.*")
-        if other.suffix.lower() in RECORDING_ENDINGS
-        and same_name.fullmatch(other.stem)
+        if ending_of(other)
+        and same_name.fullmatch(other.name[: -len(ending_of(other))])
         and not other.name.lower().endswith(_MOTION)
     ]
-    return min(found, key=lambda each: RECORDING_ENDINGS.index(each.suffix.lower()), default=path)
+    return min(found, key=lambda each: RECORDING_ENDINGS.index(ending_of(each)), default=path)
