@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from typing import NamedTuple
 
 import numpy as np
 
 from ..dsp.windows import Array
+from .estimate import Estimate
 from .method import Method, Parameters, Scorer
 from .methods import get_method
 from .profile import Model, Profile
@@ -60,12 +60,6 @@ def read_examples(method: Method, model: Model, examples: Examples) -> Array:
     return readings
 
 
-class Reading(NamedTuple):
-    workload: float
-    level: str
-    stress: float | None
-
-
 class Gauge:
     """Reads one stream with a profile, or with the theta/alpha index if there is none."""
 
@@ -78,7 +72,8 @@ class Gauge:
             self._workload = ModelScorer(method, profile.workload)
             self._stress = ModelScorer(method, profile.stress) if profile.stress else None
 
-    def read(self, windows: Windows) -> list[Reading]:
+    def read(self, windows: Windows) -> list[Estimate]:
+        """The figures alone. The pipeline adds the signal's quality and the zones."""
         if not len(windows):
             return []
         # The level comes from the rounded figure, so that the two never disagree.
@@ -87,7 +82,7 @@ class Gauge:
         stress = [None] * len(windows)
         if self._stress:
             stress = self._stress.score(windows).round(1).tolist()
-        return list(map(Reading, workload.tolist(), levels, stress))
+        return list(map(Estimate, windows.t.tolist(), workload.tolist(), levels, stress))
 
     def close(self) -> None:
         self._workload.close()

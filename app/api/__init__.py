@@ -1,8 +1,8 @@
 """The Python API. What `__all__` lists keeps working in every later release."""
 
 from ...device.source import DeviceError
+from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..engine.estimate import Estimate
 from ..errors import InputError
 from ..storage.markers.marker import Marker
 from .eeg import Eeg, read_eeg

@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..engine.estimate import Estimate
-from ..offline.readings import as_estimate
 from ..storage.disk.tables import open_text
 from ..storage.markers.marker import Marker
 from ..storage.recording import ReadOptions, Recording, gaps_from, spans_where
@@ -135,7 +134,7 @@ class _StoredEstimates(Sequence[Estimate]):
     @cached_property
     def _estimates(self) -> list[Estimate]:
         gauge = gauge_in(rows_in(io.StringIO(self._status_text)), self._duration_s)
-        return [as_estimate(reading) for reading in gauge.readings] if gauge else []
+        return gauge.readings if gauge else []
 
     def __len__(self) -> int:
         return len(self._estimates)

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...device.chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
 from ...models.errors import ModelError
+from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..engine.estimate import Estimate
 from ..engine.pipeline import Pipeline
 from ..errors import InputError
 from ..offline.labelling import Selection

@@ -9,9 +9,9 @@ from typing import Self
 
 from ...device.clock import ClockTime, now
 from ...device.source import DeviceError, LinkStatus
+from ...models.estimate import Estimate
 from ..engine.connections import Connections
 from ..engine.engine import Engine
-from ..engine.estimate import Estimate
 from ..engine.event_stream import EventStream
 from ..engine.snapshot import Alert, Notice
 from ..engine.sources import open_source

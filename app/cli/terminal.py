@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from ...device.replay import ReplaySource
 from ...device.source import LinkStatus
+from ...models.estimate import Estimate
 from ...models.profile import Verdict
 from ..engine.engine import Engine
-from ..engine.estimate import Estimate
 from ..engine.signal_alone import CAUTION, DISAGREEMENT, ON
 from ..engine.sitting.rules import can_be_checked
 from ..engine.snapshot import Alert, Notice

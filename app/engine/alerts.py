@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from threading import Lock
 
 from ...device.source import LinkState, LinkStatus
+from ...models.estimate import Estimate
 from ...models.profile import Profile, Verdict
-from .estimate import Estimate
 from .snapshot import Alert
 
 CONTACT_S = 3.0

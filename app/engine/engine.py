@@ -13,13 +13,13 @@ from ...device.clock import Clock, ClockTime, StreamTime, now
 from ...device.replay import ReplaySource
 from ...device.simulator.simulation import SimulatorSource
 from ...device.source import LinkState, LinkStatus, Source
+from ...models.estimate import Estimate
 from ...models.profile import Profile
 from ..storage.details import Details
 from ..storage.markers.marker import Marker
 from ..storage.recordings.side_files.trials import TrialRow
 from .alerts import AlertRules, AlertWatch
 from .awake import StayAwake
-from .estimate import Estimate
 from .marker_desk import MarkerDesk
 from .marker_log import MarkerLog
 from .notices import Notices

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ...device.source import LinkStatus
 from ...dsp.windows import STEP_S
+from ...models.estimate import Estimate
 from .backlog import Backlog
 from .engine import Engine
-from .estimate import Estimate
 from .snapshot import Alert, Notice
 
 KEPT_S = 3600.0

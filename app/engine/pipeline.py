@@ -1,13 +1,14 @@
 """From chunks to estimates: the one path of live use, replay, calibration and evaluation."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...device.chunk import Chunk
 from ...dsp.quality import OK
+from ...models.estimate import Estimate
 from ...models.gauge import Gauge
 from ...models.methods import get_method
 from ...models.profile import Profile
-from .estimate import Estimate
 from .windowing import WindowBatch, Windowing
 from .zones import Zones
 
@@ -49,12 +50,9 @@ class Pipeline:
     def _read(self, batch: WindowBatch) -> Iterator[Estimate]:
         readings = iter(self._gauge.read(batch.windows))
         for t, quality in zip(batch.t.tolist(), batch.qualities, strict=True):
-            reading = next(readings) if quality.state == OK else None
-            yield Estimate(
-                t=t,
-                workload=reading.workload if reading else None,
-                level=reading.level if reading else None,
-                stress=reading.stress if reading else None,
+            reading = next(readings) if quality.state == OK else Estimate(t, None, None)
+            yield replace(
+                reading,
                 state=quality.state,
                 degraded=quality.degraded,
                 cause=quality.cause,
@@ -63,6 +61,6 @@ class Pipeline:
                 bad_sensors=quality.bad_sensors,
                 calibrated=self._profile is not None,
                 contact_disputed=quality.contact_disputed,
-                zone=self._zones.follow(reading.workload if reading else None),
-                stress_zone=self._stress_zones.follow(reading.stress if reading else None),
+                zone=self._zones.follow(reading.workload),
+                stress_zone=self._stress_zones.follow(reading.stress),
             )

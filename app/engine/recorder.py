@@ -19,7 +19,7 @@ from typing import Any
 from ...device.chunk import Chunk
 from ...device.clock import ClockTime, StreamTime
 from ..storage.details import Details
-from ..storage.writing.status import GaugeRow
+from ..storage.writing.status import GaugeState
 from .backlog import Backlog, joined
 from .notices import DISK_SPACE, Notices
 from .places import check_place, next_part, space_warning, spare_place
@@ -134,7 +134,7 @@ class Recorder:
             assert self._stream is not None
             self._unwritten.append(Placed(item, self._stream, start_of(item), end_of(item)))
             self._received_s += len(item) / item.info.rate_hz
-        elif isinstance(item.what, GaugeRow):
+        elif isinstance(item.what, GaugeState):
             self._unwritten.append(item)
         else:
             self._files.add(item)

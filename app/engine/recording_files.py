@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..storage.details import Details
 from ..storage.recordings.side_files.status import PartHeading, part_name
 from ..storage.recordings.side_files.trials import TrialRow
-from ..storage.writing.status import GaugeRow, append_next_part
+from ..storage.writing.status import GaugeState, append_next_part
 from .notices import Notices
 from .places import next_part
 from .recording_part import RecordingPart
@@ -171,7 +171,7 @@ class RecordingFiles:
             number = event.stream.number
             try:
                 # A reading is about the samples before it, and a marker about those after.
-                has_begun = isinstance(event.what, GaugeRow) or (number, event.start_s) < front
+                has_begun = isinstance(event.what, GaugeState) or (number, event.start_s) < front
                 is_due = has_begun and (number, event.end_s) <= front
                 if not (is_due and self._file(event)):
                     self._waiting.append(event)
@@ -181,7 +181,7 @@ class RecordingFiles:
 
     def _file(self, event: Placed[Any]) -> bool:
         """False if it must be tried again."""
-        if isinstance(event.what, GaugeRow):
+        if isinstance(event.what, GaugeState):
             if (part := self.part) and part.stream is event.stream:
                 part.note(event)
             return True

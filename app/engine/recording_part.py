@@ -16,7 +16,7 @@ from ..storage.disk.names import set_aside
 from ..storage.markers.marker import Marker
 from ..storage.recordings.side_files.status import PartHeading, status_path
 from ..storage.recordings.side_files.trials import TrialRow, append_trials, trials_path
-from ..storage.writing.status import GaugeRow
+from ..storage.writing.status import GaugeState
 from ..storage.writing.writer import RecordingWriter
 from .streams import Placed, Stream, end_of, start_of
 
@@ -68,7 +68,7 @@ class RecordingPart:
             self.needs_revising = True
         return self._writer.mark(self._in_file(marker))
 
-    def note(self, reading: Placed[GaugeRow]) -> None:
+    def note(self, reading: Placed[GaugeState]) -> None:
         self._writer.note(self.file_time(reading.end_s), reading.what)
 
     def add_trial(self, trial: Placed[TrialRow]) -> None:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ...device.chunk import StreamInfo
 from ...device.clock import StreamTime
 from ...device.source import LinkStatus
+from ...models.estimate import Estimate
 from ..storage.details import Details
-from .estimate import Estimate
 
 
 @dataclass(frozen=True)

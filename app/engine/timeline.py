@@ -7,7 +7,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 
-from .estimate import Estimate
+from ...models.estimate import Estimate
 from .zones import MIDDLE, UNCALIBRATED
 
 _NAMES = (*UNCALIBRATED, "low", MIDDLE, "moderate", "high", "read", "withheld")

@@ -1,7 +1,7 @@
 """The thread that turns chunks into traces, estimates and alerts."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 from ...device.chunk import Chunk
 from ...device.clock import Clock, StreamTime
 from ...device.source import LinkStatus
+from ...models.estimate import Estimate
 from ...models.profile import Profile
-from ..storage.writing.status import GaugeRow
+from ..storage.writing.status import GaugeState
 from .alerts import AlertWatch
 from .backlog import Backlog, joined
-from .estimate import Estimate
 from .notices import Notices
 from .pipeline import Pipeline
 from .recordings import Recordings
@@ -26,7 +26,6 @@ from .timeline import History
 
 BACKLOG_S = 300.0
 RETRY_S = 5.0
-_RECORDED = {field.name for field in fields(GaugeRow)} & {field.name for field in fields(Estimate)}
 
 
 class _LatestEstimate(NamedTuple):
@@ -121,13 +120,11 @@ class Worker:
         if chunk.battery_percent is not None:
             self._raise(self._alerts.on_battery(chunk.battery_percent, self.t))
 
-    def _as_recorded(self, estimate: Estimate) -> Placed[GaugeRow]:
+    def _as_recorded(self, estimate: Estimate) -> Placed[GaugeState]:
         assert self.stream is not None
         profile, t_s = self._pipeline_profile, StreamTime(estimate.t)
-        shown = {name: getattr(estimate, name) for name in _RECORDED}
         held_back = self._alerts.rules.holds_back(profile, estimate.checked)
-        row = GaugeRow(**shown, alerts_held_back=held_back, profile=profile)
-        return Placed(row, self.stream, t_s, t_s)
+        return Placed(GaugeState(estimate, profile, held_back), self.stream, t_s, t_s)
 
     def _restart(self, chunk: Chunk) -> None:
         self.signal = SignalBuffer(chunk.info.rate_hz)

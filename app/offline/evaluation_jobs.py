@@ -9,13 +9,13 @@ import numpy as np
 from ...dsp.windows import STEP_S, WINDOW_S, Array
 from ...models.calibration import Priors, refreshed_model
 from ...models.errors import ModelError
+from ...models.estimate import Estimate
 from ...models.gauge import Gauge, fit_model, level_of, read_examples
 from ...models.methods import get_method
 from ...models.metrics import tally
 from ...models.profile import Model, Profile
 from ...models.windows import Examples
 from ..engine.alerts import AlertRules, AlertWatch
-from ..engine.estimate import Estimate
 from ..storage.recordings import ReadOptions
 from .evaluation_splits import SHUFFLED, SPLITS, Blocks
 from .labelled_windows import LabelledWindows, inside, join_examples

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...dsp.bands import CLASSIC_BANDS, NARROW_BANDS
+from ...models.estimate import Estimate
 from ...models.methods import get_method
 from ...models.profile import Profile
 from ...montage import CHANNELS
@@ -14,7 +15,6 @@ from ..engine.windowing import Windowing
 from ..storage.disk.names import new_file
 from ..storage.disk.tables import csv_text, safe_cell
 from ..storage.recording import Play, Recording
-from ..storage.recordings.side_files.stored_gauge import StoredReading
 from .readings import gauge_to_show, read_afresh, use_of
 
 _FEATURE_NAMES = (
@@ -60,13 +60,16 @@ def export_estimates(
 ) -> None:
     """The recorded readings. With a profile, or if there are none, the signal is read afresh."""
     stored, fresh = gauge_to_show(recording, profile), use_of(profile)
-    readings: Iterable[StoredReading] = (
+    readings: Iterable[Estimate] = (
         stored.readings
         if stored
         else (each for _, some in read_afresh(recording, profile, play) for each in some)
     )
 
-    def cells(reading: StoredReading) -> list[object]:
+    def flag(value: bool) -> int | None:
+        return None if stored and not stored.has_flags else int(value)
+
+    def cells(reading: Estimate) -> list[object]:
         use = stored.profile_at(reading.t) if stored else fresh
         return [
             reading.t,
@@ -74,20 +77,16 @@ def export_estimates(
             reading.level,
             reading.stress,
             reading.state,
-            _flag(reading.degraded),
-            _flag(reading.calibrated),
-            _flag(recording.info.simulated),
+            flag(reading.degraded),
+            flag(reading.calibrated),
+            int(recording.info.simulated),
             reading.zone,
-            _flag(reading.checked),
+            flag(reading.checked),
             safe_cell(use.wearer) if use else "",
-            _flag(bool(stored)),
+            int(bool(stored)),
         ]
 
     _write(path, _ESTIMATE_NAMES, map(cells, readings))
-
-
-def _flag(value: bool | None) -> int | None:
-    return None if value is None else int(value)
 
 
 def _write(path: Path, names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

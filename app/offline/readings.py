@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from ...device.chunk import Chunk
-from ...dsp.quality import OK
-from ...dsp.quality_causes import CAUSES, disturbed, withheld, without_sensors
+from ...models.estimate import Estimate
 from ...models.profile import Profile
-from ..engine.estimate import Estimate
 from ..engine.pipeline import Pipeline
 from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
 from ..storage.profiles.names import BUILT_IN
 from ..storage.recording import Play, Recording
-from ..storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge, StoredReading
+from ..storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge
 
 
 def gauge_to_show(recording: Recording, profile: Profile | None) -> StoredGauge | None:
@@ -23,32 +22,18 @@ def gauge_to_show(recording: Recording, profile: Profile | None) -> StoredGauge 
 
 def read_afresh(
     recording: Recording, profile: Profile | None, play: Play
-) -> Iterator[tuple[Chunk, list[StoredReading]]]:
+) -> Iterator[tuple[Chunk, list[Estimate]]]:
     """Each chunk, with the readings that a recording of it would have stored."""
     sitting = ReplayedSitting(recording.start, recording.duration_s)
     sitting.begin_stream(recording.info)
 
-    def reading(estimate: Estimate) -> StoredReading:
+    def checked(estimate: Estimate) -> Estimate:
         sitting.follow(estimate)
-        return StoredReading(
-            t=estimate.t,
-            workload=estimate.workload,
-            level=estimate.level,
-            stress=estimate.stress,
-            state=estimate.state,
-            zone=estimate.zone,
-            stress_zone=estimate.stress_zone,
-            degraded=estimate.degraded,
-            calibrated=estimate.calibrated,
-            checked=sitting.checks(profile),
-            alerts_held_back=None,
-            cause=estimate.cause,
-            bad_sensors=estimate.bad_sensors,
-        )
+        return replace(estimate, checked=True) if sitting.checks(profile) else estimate
 
     with closing(Pipeline(profile)) as pipeline:
         for chunk in chunks_to_judge(recording, play):
-            yield chunk, [reading(estimate) for estimate in pipeline.process(chunk)]
+            yield chunk, [checked(estimate) for estimate in pipeline.process(chunk)]
 
 
 def use_of(profile: Profile | None) -> ProfileUse:
@@ -62,25 +47,6 @@ def use_of(profile: Profile | None) -> ProfileUse:
         calibrated_at=profile.created.isoformat(),
         verdict=profile.verdict,
         accuracy=profile.held_out_accuracy,
-    )
-
-
-def as_estimate(reading: StoredReading) -> Estimate:
-    """It has no remedy, since it is too late for one."""
-    return Estimate(
-        t=reading.t,
-        workload=reading.workload,
-        level=reading.level,
-        stress=reading.stress,
-        state=reading.state,
-        degraded=bool(reading.degraded),
-        cause=reading.cause,
-        message=_message(reading),
-        bad_sensors=reading.bad_sensors,
-        calibrated=bool(reading.calibrated),
-        checked=bool(reading.checked),
-        zone=reading.zone,
-        stress_zone=reading.stress_zone,
     )
 
 
@@ -124,18 +90,3 @@ def _gauge_name(profile: Profile | None) -> str:
     return (
         "the built-in model" if profile.wearer == BUILT_IN else f"the profile of {profile.wearer}"
     )
-
-
-def _message(reading: StoredReading) -> str:
-    if reading.state != OK:
-        if reading.state in CAUSES:
-            return withheld(reading.state, reading.bad_sensors or ("some sensors",)).message
-        return f"Withheld: {reading.state.replace('-', ' ')}"
-    if not reading.degraded:
-        return ""
-    try:
-        if reading.bad_sensors:
-            return without_sensors(reading.cause, reading.bad_sensors).message
-        return disturbed(reading.cause).message
-    except KeyError:
-        return "The signal was poorer than usual"

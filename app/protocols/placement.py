@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from ...device.chunk import UNKNOWN_CONTACT
 from ...device.source import LinkState
 from ...dsp.quality import OK
+from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..engine.estimate import Estimate
 from ..engine.signal_alone import CAUTION, DISAGREEMENT
 from ..engine.snapshot import Snapshot
 

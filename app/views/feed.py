@@ -17,7 +17,6 @@ from ..engine.signal_buffer import KEPT_S, SignalBuffer
 from ..engine.snapshot import RecentSignal, Snapshot
 from ..engine.sources import open_source
 from ..engine.timeline import Timeline
-from ..offline.readings import as_estimate
 from ..storage.markers.marker import Marker
 from ..storage.markers.stored_alerts import ALERT_PREFIX
 from ..storage.recording import ReadOptions, Recording
@@ -191,10 +190,10 @@ class Feed:
             reading = self.recorded.at(snapshot.t)
             return replace(
                 snapshot,
-                estimate=as_estimate(reading) if reading else None,
+                estimate=reading,
                 alerts=(),
                 checked=bool(reading and reading.checked),
-                alerts_held_back=bool(reading and reading.alerts_held_back),
+                alerts_held_back=self.recorded.holds_back_at(snapshot.t),
             )
         estimate = snapshot.estimate
         if estimate is None and self.paused and self._read_ahead:

@@ -3,23 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from threading import Thread
-from typing import TypeVar
 
 from ...device.replay import ReplaySource
+from ...models.estimate import Estimate
 from ...models.profile import Profile
 from ..engine.engine import Engine
-from ..engine.estimate import Estimate
 from ..engine.timeline import History, Timeline
-from ..offline.readings import as_estimate
 from ..storage.markers.marker import Marker
 from ..storage.recording import Recording
-from ..storage.recordings.side_files.stored_gauge import StoredGauge, StoredReading
+from ..storage.recordings.side_files.stored_gauge import StoredGauge
 
 _WAIT_S = 0.3
 _LASTS_S = 1.0
 """A reading older than this is not the one at the cursor."""
-
-_Reading = TypeVar("_Reading", StoredReading, Estimate)
 
 
 def replay_of(file: Recording, speed: float | None, hold_at_end: bool = False) -> ReplaySource:
@@ -28,7 +24,7 @@ def replay_of(file: Recording, speed: float | None, hold_at_end: bool = False) -
     )
 
 
-def _at_cursor(readings: Sequence[_Reading], t_s: float) -> _Reading | None:
+def _at_cursor(readings: Sequence[Estimate], t_s: float) -> Estimate | None:
     """The latest reading up to this time, unless it is too old. They must be in order."""
     n_before = bisect_right(readings, t_s, key=lambda reading: reading.t)
     if n_before == 0:
@@ -52,14 +48,20 @@ class Recorded:
     def loading(self) -> bool:
         return self._loader.is_alive()
 
-    def at(self, t_s: float) -> StoredReading | None:
+    def at(self, t_s: float) -> Estimate | None:
         return _at_cursor(self.gauge.readings, t_s) if self.gauge else None
+
+    def holds_back_at(self, t_s: float) -> bool:
+        if not (self.gauge and self.at(t_s)):
+            return False
+        n_before = bisect_right(self.gauge.readings, t_s, key=lambda reading: reading.t)
+        return self.gauge.alerts_held_back[n_before - 1]
 
     def _load(self, file: Recording) -> None:
         if gauge := file.stored_gauge:
             history = History()
             for reading in gauge.readings:
-                history.add(as_estimate(reading))
+                history.add(reading)
             self.has_stress = any(reading.stress is not None for reading in gauge.readings)
             self.gauge, self.timeline = gauge, history.timeline()
 

@@ -1,6 +1,6 @@
 from mindgauge.app.engine.alerts import AlertRules, AlertWatch
-from mindgauge.app.engine.estimate import Estimate
 from mindgauge.device.source import LinkState, LinkStatus
+from mindgauge.models.estimate import Estimate
 
 
 def play(watch, *stretches, start_s=0.0):

@@ -23,7 +23,6 @@ from hypothesis.stateful import (
 )
 
 from mindgauge.app.engine import recorder
-from mindgauge.app.engine.estimate import Estimate
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.disk import sync
 from mindgauge.app.storage.recordings import open_part
@@ -31,6 +30,7 @@ from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.recordings.side_files.trials import TrialRow, read_trials
 from mindgauge.app.storage.writing.appender import EdfAppender
 from mindgauge.device.chunk import Chunk, StreamInfo
+from mindgauge.models.estimate import Estimate
 from mindgauge.models.profile import Model, Profile
 from support.fed import FedEngine
 

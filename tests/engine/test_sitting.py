@@ -8,7 +8,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from mindgauge.app.engine.estimate import Estimate
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.engine.sitting.live import LiveSitting
 from mindgauge.app.engine.sitting.replayed import ReplayedSitting
@@ -18,6 +17,7 @@ from mindgauge.app.storage.profiles.store import load_profile
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.storage.sitting import Sitting, SittingFile
 from mindgauge.device.simulator.wearer import SimulatedWearer
+from mindgauge.models.estimate import Estimate
 from mindgauge.montage import CHANNELS
 from support.clock import ManualClock
 from support.fed import INFO, FedEngine, wait_until

@@ -2,6 +2,7 @@ import csv
 import re
 import shutil
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -109,7 +110,8 @@ def test_a_status_file_cut_anywhere_gives_only_true_readings(shift):
         status_path(shift).write_bytes(content[:-cut] + ending)
         readings = open_recording(shift).stored_gauge.readings
         assert len(readings) >= len(whole) - 3
-        assert [each[:9] for each in readings] == [each[:9] for each in whole[: len(readings)]]
+        shown = attrgetter("t", "workload", "level", "state", "zone", "degraded", "calibrated")
+        assert list(map(shown, readings)) == list(map(shown, whole[: len(readings)]))
 
 
 def test_a_status_file_from_a_spreadsheet_reads_the_same(shift):

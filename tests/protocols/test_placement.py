@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from mindgauge.app.engine.estimate import Estimate
 from mindgauge.app.engine.snapshot import Snapshot
 from mindgauge.app.protocols.placement import BlockWatch, advise
 from mindgauge.device.chunk import StreamInfo
 from mindgauge.device.source import LinkState, LinkStatus
+from mindgauge.models.estimate import Estimate
 from mindgauge.montage import CHANNELS
 
 READING = Estimate(10.0, 50.0, "low")

@@ -13,9 +13,10 @@ from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
 from mindgauge.app.storage.recordings.side_files.status import status_path
-from mindgauge.app.storage.writing.status import GaugeRow
+from mindgauge.app.storage.writing.status import GaugeState
 from mindgauge.app.storage.writing.writer import MAX_TEXT_BYTES, RecordingWriter
 from mindgauge.device.chunk import Chunk, StreamInfo
+from mindgauge.models.estimate import Estimate
 from support.recordings import (
     EPOC,
     counted_chunk,
@@ -226,8 +227,8 @@ def test_the_status_file_holds_the_readings_and_replays_them(path):
     writer = RecordingWriter(path, info)
     for start in range(0, 256, 4):
         writer.write(whole.cut(start, start + 4))
-    writer.note(1.75, GaugeRow(63.24, "high", None, "ok"))
-    writer.note(2.0, GaugeRow(None, None, None, "no-contact"))
+    writer.note(1.75, GaugeState(Estimate(1.75, 63.24, "high")))
+    writer.note(2.0, GaugeState(Estimate(2.0, None, None, state="no-contact")))
     writer.close()
     rows = list(csv.DictReader(status_path(path).read_text("utf-8").splitlines()))
     assert [float(row["time_s"]) for row in rows] == [n / 4 for n in range(9)]

@@ -7,8 +7,9 @@ import numpy as np
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings.side_files.status import PartHeading, status_path
-from mindgauge.app.storage.writing.status import GaugeRow
+from mindgauge.app.storage.writing.status import GaugeState
 from mindgauge.app.storage.writing.writer import RecordingWriter
+from mindgauge.models.estimate import Estimate
 from support.recordings import EPOC, counted_chunk
 
 START = datetime(2026, 3, 2, 9)
@@ -21,8 +22,8 @@ ALERTS = (
 
 def shown(workload, zone, profile, checked=True):
     level = "high" if workload >= 50 else "low"
-    about = {"calibrated": True, "checked": checked, "profile": profile}
-    return GaugeRow(workload, level, None, "ok", zone, **about)
+    estimate = Estimate(0, workload, level, zone=zone, calibrated=True, checked=checked)
+    return GaugeState(estimate, profile)
 
 
 def write(path, chunk, rows=(), markers=(), part=None, at_s=0, participant="P07"):
@@ -41,11 +42,11 @@ def write(path, chunk, rows=(), markers=(), part=None, at_s=0, participant="P07"
 
 def shift(path, profile, second=None):
     """Forty seconds: Low at 44 for 10, High at 81 for 16, withheld for 4, then unchecked for 6."""
-    dry = {"cause": "no-contact", "bad_sensors": ("O1",), "calibrated": True, "profile": profile}
+    dry = {"cause": "no-contact", "bad_sensors": ("O1",), "calibrated": True}
     rows = [
         (4, 14, shown(44, "low", profile)),
         (14, 30, shown(81, "high", profile)),
-        (30, 34, GaugeRow(None, None, None, "no-contact", **dry)),
+        (30, 34, GaugeState(Estimate(0, None, None, state="no-contact", **dry), profile)),
         (34, 40, shown(52, "in between", second or profile, checked=False)),
     ]
     return write(path, counted_chunk(0, 40 * 128), rows, ALERTS, PartHeading(alert_threshold=70))

@@ -13,10 +13,10 @@ from ....device.chunk import Chunk, StreamInfo
 from ....device.lsl.network import lead_s
 from ....device.lsl.streams import THIS_RUN
 from ....dsp.windows import STEP_S
+from ....models.estimate import Estimate
 from ....montage import CHANNELS
 from ...storage.markers.marker import Marker
 from ..engine import Engine
-from ..estimate import Estimate
 from ..snapshot import Life
 from .marker_input import POLL_S
 

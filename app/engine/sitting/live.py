@@ -8,10 +8,10 @@ from threading import Lock, Thread
 from ....device.chunk import StreamInfo
 from ....device.clock import Clock
 from ....device.source import Source
+from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ...storage.sitting import Sitting, SittingFile
 from ..backlog import Backlog
-from ..estimate import Estimate
 from .rules import LONGEST_PAUSE, OFF_S, OffTimer, can_be_checked
 
 SAVE_EVERY_S = 30.0

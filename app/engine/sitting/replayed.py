@@ -4,8 +4,8 @@ from datetime import datetime
 
 from ....device.chunk import StreamInfo
 from ....dsp.windows import STEP_S
+from ....models.estimate import Estimate
 from ....models.profile import Profile
-from ..estimate import Estimate
 from .rules import LONGEST_PAUSE, OFF_S, OffTimer, believable_start, can_be_checked
 
 _PAUSE_S = LONGEST_PAUSE.total_seconds()

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 from ....device.chunk import StreamInfo
 from ....dsp.windows import STEP_S
+from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ....montage import CHANNELS
 from ...storage.profiles.names import BUILT_IN
-from ..estimate import Estimate
 
 LONGEST_PAUSE = timedelta(hours=3)
 OFF_S = 8.0  # a second without contact spoils the windows of 5 s

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ....dsp.windows import STEP_S
+from ....models.estimate import Estimate
 from ...engine.zones import MIDDLE, UNCALIBRATED
 from ...storage.markers.stored_alerts import StoredAlert, stored_alerts
 from ...storage.recording import Recording
-from ...storage.recordings.side_files.stored_gauge import ProfileUse, StoredReading
+from ...storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge
 
 SHORTEST_SPELL_S = 10
 LONGEST_BREAK_S = 10
@@ -49,8 +50,12 @@ class Shift:
 
 
 def describe_shift(
-    recording: Recording, readings: Sequence[StoredReading], profiles: list[ProfileUse]
+    recording: Recording,
+    readings: Sequence[Estimate],
+    profiles: list[ProfileUse],
+    stored: StoredGauge | None,
 ) -> Shift:
+    """`stored` is None for readings that were made afresh."""
     counts = Counter(map(_level_of, readings))
     seconds_at = {name: counts[name] * STEP_S for name in _ORDER if counts[name]}
     rest_s = recording.duration_s - sum(seconds_at.values())
@@ -58,7 +63,7 @@ def describe_shift(
         seconds_at[NO_READING] = rest_s
     answered = [each for each in readings if each.workload is not None]
     calibrated = [each for each in answered if each.calibrated]
-    held_back = [each.alerts_held_back for each in readings if each.alerts_held_back is not None]
+    held_back = stored.alerts_held_back if stored and stored.has_flags else []
     spells = list(_spells(answered))
     lasting = [spell for spell in spells if spell.duration_s >= SHORTEST_SPELL_S]
     causes = Counter(each.state for each in readings if each.workload is None)
@@ -76,7 +81,7 @@ def describe_shift(
     )
 
 
-def _level_of(reading: StoredReading) -> str:
+def _level_of(reading: Estimate) -> str:
     if reading.workload is None:
         return WITHHELD
     if reading.zone in _ORDER:
@@ -84,8 +89,8 @@ def _level_of(reading: StoredReading) -> str:
     return FROM_50 if reading.workload >= 50 else UNDER_50
 
 
-def _spells(answered: Sequence[StoredReading]) -> Iterator[Spell]:
-    run: list[StoredReading] = []
+def _spells(answered: Sequence[Estimate]) -> Iterator[Spell]:
+    run: list[Estimate] = []
     for reading in answered:
         if run and (reading.zone != "high" or reading.t - run[-1].t > LONGEST_BREAK_S + STEP_S):
             yield _spell(run)
@@ -96,7 +101,7 @@ def _spells(answered: Sequence[StoredReading]) -> Iterator[Spell]:
         yield _spell(run)
 
 
-def _spell(run: Sequence[StoredReading]) -> Spell:
+def _spell(run: Sequence[Estimate]) -> Spell:
     values = [each.workload or 0.0 for each in run]
     checked = all(each.checked for each in run)
     return Spell(

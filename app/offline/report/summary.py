@@ -9,6 +9,7 @@ from ....device.chunk import Chunk
 from ....dsp.quality import OK
 from ....dsp.spectra import periodograms
 from ....dsp.windows import STEP_S, WINDOW_S, Array, Mask
+from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ....montage import CHANNELS
 from ...engine.signal_alone import signal_alone_notes
@@ -17,7 +18,6 @@ from ...storage.markers.marker import BlockLabel
 from ...storage.markers.ratings import block_ratings
 from ...storage.recording import Play
 from ...storage.recordings import trials_of
-from ...storage.recordings.side_files.stored_gauge import StoredReading
 from ...storage.recordings.side_files.trials import TrialRow
 from ..entries import UNNAMED, Entry, label_of
 from ..labelled_windows import inside
@@ -120,7 +120,8 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
         seen = conditions[label]
         seen.seconds += max(min(stretch.end_s, recording.duration_s) - stretch.start_s, 0)
         for n in np.flatnonzero(inside(t, stretch) & np.isfinite(workload)):
-            seen.workload[GAUGES[readings[n].calibrated]].append(float(workload[n]))
+            calibrated = None if stored and not stored.has_flags else readings[n].calibrated
+            seen.workload[GAUGES[calibrated]].append(float(workload[n]))
     t, workload = _with_holes(t, workload)
     profiles = stored.profiles if stored else [use_of(profile)]
     person = "" if entry.person == UNNAMED else entry.person
@@ -131,7 +132,7 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
         states=Counter(each.state for each in readings),
         sensor_shares=clean_seconds / max(int(recording.duration_s), 1),
         conditions=conditions,
-        shift=describe_shift(recording, readings, profiles),
+        shift=describe_shift(recording, readings, profiles, stored),
         as_recorded=stored is not None,
         origin=origin_note(recording, profile),
         other_person=other_person_warning(recording, profile, person),
@@ -146,7 +147,7 @@ def _with_holes(t: Array, workload: Array) -> tuple[Array, Array]:
     return all_t[order], np.append(workload, np.full(len(all_t) - len(t), np.nan))[order]
 
 
-def _seconds(chunk: Chunk, estimates: list[StoredReading]) -> tuple[Array, Array, Mask]:
+def _seconds(chunk: Chunk, estimates: list[Estimate]) -> tuple[Array, Array, Mask]:
     """Each whole second's start, its spectrum (s, f, 14), and which sensors were clean (s, 14)."""
     rate_hz = chunk.info.rate_hz
     n = len(chunk) // rate_hz

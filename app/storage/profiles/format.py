@@ -121,7 +121,8 @@ def _try_out(profile: Profile) -> None:
         with np.errstate(all="raise", under="ignore"), closing(Gauge(profile)) as gauge:
             readings = gauge.read(windows)
         _require(len(readings) == len(windows))
-        _require(all(0 <= r.workload <= 100 and 0 <= (r.stress or 0) <= 100 for r in readings))
+        figures = [figure for each in readings for figure in (each.workload, each.stress)]
+        _require(all(0 <= figure <= 100 for figure in figures if figure is not None))
     except Exception:
         raise ValueError(f"its model does not suit the method {profile.method}") from None
 

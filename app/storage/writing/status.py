@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ....device.chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
 from ....device.clock import FileTime
+from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ..details import Details
 from ..disk.sync import sync_to_drive
@@ -27,22 +28,12 @@ from ..recordings.side_files.status import (
 
 
 @dataclass(frozen=True)
-class GaugeRow:
-    """A reading to be written, and the profile that gave it. `StoredReading` is one read back."""
+class GaugeState:
+    """A reading, with what the status file keeps beside it."""
 
-    workload: float | None
-    level: str | None
-    stress: float | None
-    state: str
-    zone: str = ""
-    stress_zone: str = ""
-    degraded: bool = False
-    calibrated: bool = False
-    checked: bool = False
-    alerts_held_back: bool = False
-    cause: str = ""
-    bad_sensors: tuple[str, ...] = ()
+    estimate: Estimate
     profile: Profile | None = None
+    alerts_held_back: bool = False
 
 
 def append_next_part(recording_path: Path, t_s: FileTime, next_path: Path) -> None:
@@ -95,16 +86,17 @@ class StatusWriter:
                 cells["gyro_x"], cells["gyro_y"] = map(_cell, chunk.motion[at].tolist())
             cells["battery_percent"] = _cell(chunk.battery_percent)
 
-    def note(self, t_s: FileTime, gauge: GaugeRow) -> None:
+    def note(self, t_s: FileTime, gauge: GaugeState) -> None:
         """Readings must come in order of time."""
         row = round(t_s * ROWS_PER_S)
         if row <= 0:
             return
         cells = self._rows.setdefault(row, {})
-        cells |= {name: getattr(gauge, name) for name in (*GAUGE, *SHOWN)}
-        cells |= {name: int(getattr(gauge, name)) for name in FLAGS}
-        cells |= {"workload": _cell(gauge.workload), "stress": _cell(gauge.stress)}
-        cells["bad_sensors"] = " ".join(gauge.bad_sensors)
+        shown = vars(gauge.estimate) | {"alerts_held_back": gauge.alerts_held_back}
+        cells |= {name: shown[name] for name in (*GAUGE, *SHOWN)}
+        cells |= {name: int(shown[name]) for name in FLAGS}
+        cells |= {name: _cell(shown[name]) for name in ("workload", "stress")}
+        cells["bad_sensors"] = " ".join(gauge.estimate.bad_sensors)
         about = _profile_cells(gauge.profile)
         # Choosing the same profile again loads a new object, and is no change.
         history = (gauge.profile.recorded, len(gauge.profile.earlier)) if gauge.profile else None

@@ -27,7 +27,7 @@ from ..recordings.side_files.edits import edits_path, encode_markers
 from ..recordings.side_files.status import PartHeading, status_path
 from ..recordings.side_files.trials import trials_path
 from .appender import EdfAppender
-from .status import GaugeRow, StatusWriter
+from .status import GaugeState, StatusWriter
 
 MAX_TEXT_BYTES = 8000
 MAX_SECONDS = 1e9
@@ -111,7 +111,7 @@ class RecordingWriter:
             return f"A marker's text was cut to the limit of {MAX_TEXT_BYTES} bytes."
         return None
 
-    def note(self, t_s: FileTime, gauge: GaugeRow) -> None:
+    def note(self, t_s: FileTime, gauge: GaugeState) -> None:
         """Add a reading of the gauge to the status file."""
         self._status.note(t_s, gauge)
 

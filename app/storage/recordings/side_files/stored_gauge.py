@@ -4,36 +4,16 @@ import sys
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
-from .....dsp.quality import OK
+from .....dsp.quality_causes import CAUSES, OK, disturbed, withheld, without_sensors
+from .....models.estimate import Estimate
 from ...disk.tables import number, plain_cell
 from .status import ROWS_PER_S
 from .status_rows import status_rows
 
 _FLAGS = {"0": False, "1": True, "false": False, "true": True}
-
-
-class StoredReading(NamedTuple):
-    """A reading from a status file, at its time.
-
-    Version 1 has only the fields up to `state`. In the others, None and "" mean unknown.
-    """
-
-    t: float
-    workload: float | None
-    level: str | None
-    stress: float | None
-    state: str
-    zone: str = ""
-    stress_zone: str = ""
-    degraded: bool | None = None
-    calibrated: bool | None = None
-    checked: bool | None = None
-    alerts_held_back: bool | None = None
-    cause: str = ""
-    bad_sensors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,8 +36,12 @@ class ProfileUse:
 
 @dataclass(frozen=True, eq=False)
 class StoredGauge:
-    readings: list[StoredReading]
-    """In time order, and never empty."""
+    readings: list[Estimate]
+    """In time order, and never empty. None has a remedy, since it is too late for one."""
+    alerts_held_back: list[bool]
+    """For each reading."""
+    has_flags: bool
+    """Version 1 does not say whether a reading was degraded, calibrated, checked or held back."""
     profiles: list[ProfileUse]
     """In time order. Version 1 has none."""
     alert_threshold: float | None = None
@@ -73,8 +57,9 @@ def read_stored_gauge(recording_path: Path, duration_s: float) -> StoredGauge | 
 
 
 def gauge_in(rows: Iterable[dict[str, str]], duration_s: float) -> StoredGauge | None:
-    readings: dict[float, StoredReading] = {}
-    profiles, threshold = [], None
+    readings: dict[float, Estimate] = {}
+    held_back: dict[float, bool] = {}
+    profiles, threshold, has_flags = [], None, False
     for row in rows:
         if "alert_threshold" in row:
             threshold = _value(row["alert_threshold"])
@@ -84,49 +69,83 @@ def gauge_in(rows: Iterable[dict[str, str]], duration_s: float) -> StoredGauge |
         if _flag(row, "profile_changed"):
             profiles.append(_profile(t_s, row))
         reading = _reading(t_s, row)
-        is_torn = bool(profiles) and reading.calibrated is None  # as a full disk leaves a row
+        is_flagged = _flag(row, "calibrated") is not None
+        is_torn = bool(profiles) and not is_flagged  # as a full disk leaves a row
         has_workload = reading.workload is not None
         is_consistent = has_workload if reading.state == OK else not has_workload
         if is_consistent and not is_torn:
-            readings[t_s] = reading
+            readings[t_s], held_back[t_s] = reading, bool(_flag(row, "alerts_held_back"))
+            has_flags |= is_flagged
     if not readings:
         return None
     profiles.sort(key=lambda use: use.from_s)
-    return StoredGauge([readings[t_s] for t_s in sorted(readings)], profiles, threshold)
+    times = sorted(readings)
+    return StoredGauge(
+        readings=[readings[t_s] for t_s in times],
+        alerts_held_back=[held_back[t_s] for t_s in times],
+        has_flags=has_flags,
+        profiles=profiles,
+        alert_threshold=threshold,
+    )
 
 
 def join_gauges(parts: Iterable[tuple[float, StoredGauge | None]]) -> StoredGauge | None:
     """Join the parts' gauges, given with their starts. A profile that carries on is listed once."""
     found = [(start_s, gauge) for start_s, gauge in parts if gauge]
-    readings: list[StoredReading] = []
+    if not found:
+        return None
+    readings: list[Estimate] = []
     profiles: list[ProfileUse] = []
     for start_s, gauge in found:
-        readings += (each._replace(t=each.t + start_s) for each in gauge.readings)
+        readings += (replace(r, t=r.t + start_s) if start_s else r for r in gauge.readings)
         for use in gauge.profiles:
             if not profiles or replace(use, from_s=profiles[-1].from_s) != profiles[-1]:
                 profiles.append(replace(use, from_s=use.from_s + start_s))
-    return StoredGauge(readings, profiles, found[0][1].alert_threshold) if found else None
+    return StoredGauge(
+        readings=readings,
+        alerts_held_back=[each for _, gauge in found for each in gauge.alerts_held_back],
+        has_flags=all(gauge.has_flags for _, gauge in found),
+        profiles=profiles,
+        alert_threshold=found[0][1].alert_threshold,
+    )
 
 
-def _reading(t_s: float, row: dict[str, str]) -> StoredReading:
+def _reading(t_s: float, row: dict[str, str]) -> Estimate:
     def word(name: str) -> str:
         return sys.intern(row.get(name, "").lower())  # shared, since a shift has 100,000 rows
 
-    return StoredReading(
+    state, cause, degraded = word("state"), word("cause"), bool(_flag(row, "degraded"))
+    bad_sensors = tuple(map(sys.intern, row.get("bad_sensors", "").split()))
+    return Estimate(
         t=t_s,
         workload=_value(row.get("workload", "")),
         level=word("level") or None,
         stress=_value(row.get("stress", "")),
-        state=word("state"),
+        state=state,
         zone=word("zone"),
         stress_zone=word("stress_zone"),
-        degraded=_flag(row, "degraded"),
-        calibrated=_flag(row, "calibrated"),
-        checked=_flag(row, "checked"),
-        alerts_held_back=_flag(row, "alerts_held_back"),
-        cause=word("cause"),
-        bad_sensors=tuple(row.get("bad_sensors", "").split()),
+        degraded=degraded,
+        calibrated=bool(_flag(row, "calibrated")),
+        checked=bool(_flag(row, "checked")),
+        cause=cause,
+        message=_message(state, degraded, cause, bad_sensors),
+        bad_sensors=bad_sensors,
     )
+
+
+@lru_cache(1024)
+def _message(state: str, degraded: bool, cause: str, bad_sensors: tuple[str, ...]) -> str:
+    """The file keeps the cause, and not its words."""
+    if state in CAUSES:
+        return withheld(state, bad_sensors or ("some sensors",)).message
+    if state != OK:
+        return f"Withheld: {state.replace('-', ' ')}"
+    if not degraded:
+        return ""
+    try:
+        return (without_sensors(cause, bad_sensors) if bad_sensors else disturbed(cause)).message
+    except KeyError:
+        return "The signal was poorer than usual"
 
 
 def _profile(t_s: float, row: dict[str, str]) -> ProfileUse:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from ...dsp.quality import OK
+from ..dsp.quality import OK
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """What the gauge shows for one window, whether live, read afresh or read from a file."""
+
     t: float
     """Seconds from the stream's first sample to the window's end."""
     workload: float | None
@@ -30,7 +32,7 @@ class Estimate:
     checked: bool = False
     """The profile was calibrated or refreshed in this sitting."""
     zone: str = ""
-    """What a person is told in place of `level`: one of the names in zones.py."""
+    """What a person is told in place of `level`: a range of the scale, such as "in between"."""
     stress_zone: str = ""
 
     @property
