@@ -7,6 +7,7 @@ import sys
 from ...device.usb.headset import dongle_present
 from ..engine.connections import ConnectionSettings
 from ..errors import InputError
+from ..qt_libraries import qt_remedy
 from .opening import read_options
 from .output import tell
 from .session_options import add_session_options, connection_settings, details
@@ -39,10 +40,7 @@ def run(args: argparse.Namespace) -> int:
         from ..views.application import run_window
         from ..views.request import OpenRequest
     except ImportError as error:
-        raise InputError(
-            f"Qt cannot start: {error}.\n"
-            "Install its system libraries as the README says, or use `mindgauge monitor`."
-        ) from None
+        raise InputError(f"Qt cannot start: {error}.\n{qt_remedy()}") from None
     connections = connection_settings(args)
     return run_window(
         OpenRequest(

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QApplication
 
 from ...resources import FOLDER
 from ..log import log_path
+from ..qt_libraries import qt_remedy
 from ..signals import on_ending_signal
 from .feed import Feed
 from .frame.main_window import MainWindow
@@ -44,8 +45,8 @@ def _log_qt_message(kind: QtMsgType, _: object, text: str | None) -> None:
     logging.getLogger(__name__).warning("Qt: %s", text)
     if kind is QtMsgType.QtFatalMsg and "platform plugin" in (text or ""):
         print(
-            f"mindgauge: Qt cannot open a window. Its reasons are in {log_path()}.\n"
-            "Check the display and Qt's system libraries, or use `mindgauge monitor`.",
+            f"mindgauge: Qt cannot open a window. Check the display, and see {log_path()}.\n"
+            f"{qt_remedy()}",
             file=sys.stderr,
             flush=True,
         )
