@@ -1,10 +1,14 @@
-"""Set everything up and run every test. With arguments, run pytest with just those."""
+"""Set everything up and run every test. With arguments, run pytest with just those.
+
+With --oldest first, use the oldest versions of the dependencies that pyproject.toml allows.
+"""
 
 import os
 import subprocess
 import sys
+from pathlib import Path
 
-from environment import PYTHON, QT_PACKAGES, ROOT, install_system_packages, prepare, run_python
+from environment import QT_PACKAGES, ROOT, install_system_packages, prepare, run_python
 
 
 def usable_cores() -> int:
@@ -13,21 +17,23 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_every_test() -> int:
+def run_every_test(python: Path) -> int:
     on_every_core = ["-n", str(usable_cores()), "-m", "not rig and not alone"]
     # These keep up with a dongle in real time, so they need the computer to themselves.
     one_at_a_time = ["-m", "rig or alone"]
     statuses = [
-        subprocess.run([PYTHON, "-m", "pytest", "-q", *selection]).returncode
+        subprocess.run([python, "-m", "pytest", "-q", *selection]).returncode
         for selection in (on_every_core, one_at_a_time)
     ]
     return 1 if any(statuses) else 0
 
 
-prepare("dev")
+oldest = sys.argv[1:2] == ["--oldest"]
+arguments = sys.argv[2:] if oldest else sys.argv[1:]
+python = prepare("dev", oldest=oldest)
 if not install_system_packages([*QT_PACKAGES, "iproute2"]):
     sys.exit(1)
 os.chdir(ROOT)
-if sys.argv[1:]:
-    run_python("-m", "pytest", *sys.argv[1:])
-sys.exit(run_every_test())
+if arguments:
+    run_python("-m", "pytest", *arguments, python=python)
+sys.exit(run_every_test(python))
