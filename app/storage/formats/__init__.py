@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ..disk.tables import sniff_encoding
-from .refusals import refuse_other_formats
 
 if TYPE_CHECKING:
     from ..recording import ReadOptions, Recording
@@ -104,6 +103,33 @@ PLAIN = tuple(ending for each in FORMATS for ending in each.plain_endings)
 RECORDING_ENDINGS = ONLY_EEG + _ANY_DATA + PLAIN
 """Of two files that differ only in their ending, the one that comes first here is preferred."""
 
+_EXPORT = "Export its EEG as EDF or CSV with the program that wrote it"
+_UNPACK = "Unpack it, and open the recording in it"
+_PICK = "and no recording. Choose another file"
+
+_REFUSED = {
+    b"MATLAB 7.3": "a MATLAB 7.3 file, which is HDF5. In MATLAB, save it again with -v7",
+    b"\x89HDF\r\n": f"an HDF5 file. {_EXPORT}",
+    b"\x1f\x8b\x08": f"compressed with gzip. {_UNPACK}",
+    b"BZh91AY": f"compressed with bzip2. {_UNPACK}",
+    b"\xfd7zXZ\x00": f"compressed with xz. {_UNPACK}",
+    b"\x28\xb5\x2f\xfd": f"compressed with Zstandard. {_UNPACK}",
+    b"Rar!": f"a RAR archive. {_UNPACK}",
+    b"7z\xbc\xaf\x27\x1c": f"a 7-Zip archive. {_UNPACK}",
+    b"\x93NUMPY": "a NumPy array. Save it as CSV, with a row for each sample",
+    b"\x80\x04\x95": "a Python pickle, which is never safe to open. Save its EEG as CSV",
+    b"PAR1": "a Parquet table. Save it as CSV",
+    b"SQLite format 3": "an SQLite database. Save its EEG as CSV",
+    b"GDF 1.": f"a GDF. {_EXPORT}",
+    b"GDF 2.": f"a GDF. {_EXPORT}",
+    b"%PDF-": f"a PDF, {_PICK}",
+    b"\x89PNG": f"a picture, {_PICK}",
+    b"\xff\xd8\xff\xe0": f"a picture, {_PICK}",
+    b"version https://git-lfs": "a pointer of Git LFS. Fetch the file itself with `git lfs pull`",
+}
+"""What a file is that begins so, and what the user can do about it."""
+_TAR_SIGN_AT = 257
+
 
 def read_file(path: Path, options: "ReadOptions") -> "Recording":
     """Read one file in any format, in the units that it is stored in. Raises InputError."""
@@ -111,8 +137,14 @@ def read_file(path: Path, options: "ReadOptions") -> "Recording":
         head = Head(path.name, file.read(_HEAD_BYTES))
     if not head.content:
         raise InputError(f"{path.name} is empty. Look for another copy.")
-    refuse_other_formats(head.name, head.content)
-    return next(each for each in FORMATS if each.sniff(head)).read(path, options)
+    if what := _refusal(head):
+        raise InputError(f"{path.name} {what}.")
+    return format_of(head).read(path, options)
+
+
+def format_of(head: Head) -> Format:
+    """The record that reads a file with this head."""
+    return next(each for each in FORMATS if each.sniff(head))
 
 
 def ending_of(path: Path) -> str:
@@ -124,3 +156,14 @@ def ending_of(path: Path) -> str:
 def must_be_recording(path: Path) -> bool:
     """False for an ending that any other data may have as well."""
     return ending_of(path) in ONLY_EEG
+
+
+def _refusal(head: Head) -> str | None:
+    for signature, what in _REFUSED.items():
+        if head.content.startswith(signature):
+            return f"is {what}"
+    if head.content.startswith(b"ustar", _TAR_SIGN_AT):
+        return f"is a tar archive. {_UNPACK}"
+    if head.name.lower().endswith(".fdt"):
+        return "holds only EEGLAB's samples. Open the .set file beside it"
+    return None

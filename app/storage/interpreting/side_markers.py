@@ -1,8 +1,10 @@
-"""The marker files that EmotivPRO exports beside a recording."""
+"""The marker files that EmotivPRO exports beside a recording, and their twins in the recording."""
 
+import bisect
 import json
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -13,7 +15,6 @@ from ..markers.marker import Marker
 from ..recording import Recording
 from .events import cell_text
 from .timing.time_axis import TimeAxis
-from .twin_markers import merge, without_drift
 
 STREAM_SUFFIX = r"(\.(md|mc|pm|fe|bp))"
 """EmotivPRO adds one of these to a recording's name for each stream in it."""
@@ -24,6 +25,7 @@ _STREAM_SUFFIXES = re.compile(f"{STREAM_SUFFIX}+$")
 _ENDINGS = ("_intervalMarker.csv", ".json", "cortex.marker.json", ".cortex.marker.json")
 _UNIX_TIMES_FROM_S = 1e8
 _FAULTS = (InputError, OSError, ValueError, KeyError, TypeError, OverflowError, RecursionError)
+_DRIFT = 0.012  # a real EPOC+ ran 0.9% slow
 
 
 def with_side_markers(
@@ -52,12 +54,12 @@ def with_side_markers(
         side = _on_axis(side, axis, zero_s)
         near_s += axis.ticks.jitter_s
     else:
-        side = without_drift(recording.markers, side, near_s)
+        side = _without_drift(recording.markers, side, near_s)
     inside = [marker for marker in side if -near_s <= marker.onset_s <= recording.duration_s]
     if outside := len(side) - len(inside):
         warnings += (f"{outside} markers in {path.name} lie outside the recording: left out.",)
     inside = [replace(marker, onset_s=max(marker.onset_s, 0.0)) for marker in inside]
-    markers = merge(recording.markers, inside, near_s, 0.5 / recording.info.rate_hz)
+    markers = _merge(recording.markers, inside, near_s, 0.5 / recording.info.rate_hz)
     return replace(recording, markers=markers, warnings=warnings)
 
 
@@ -128,3 +130,56 @@ def _marker(onset_s: float, duration_s: float, label: str, value: str) -> Marker
         raise ValueError("not a time")
     words = (label, "" if value in ("NULL", "None") else cell_text(value))
     return Marker(onset_s, "/".join(filter(None, words)) or "marker", max(duration_s, 0.0))
+
+
+def _without_drift(own: tuple[Marker, ...], side: list[Marker], near_s: float) -> list[Marker]:
+    """Where there are no stamps, the markers that both files hold show how the clocks differ."""
+    moved, last_s, pace = [], 0.0, 1.0
+    for marker in sorted(side):
+        onset_s = marker.onset_s * pace
+        twin = _twin(own, replace(marker, onset_s=onset_s), near_s + _DRIFT * (onset_s - last_s))
+        if twin and marker.onset_s > 0:
+            last_s = onset_s
+            if abs(twin.onset_s - onset_s) > near_s:
+                onset_s, pace = twin.onset_s, twin.onset_s / marker.onset_s
+        moved.append(Marker(onset_s, marker.text, marker.duration_s * pace))
+    return moved
+
+
+def _merge(
+    own: tuple[Marker, ...], side: list[Marker], near_s: float, exact_s: float
+) -> tuple[Marker, ...]:
+    """Join twins within `near_s`. The side file's finer time is kept if within `exact_s`."""
+    unmatched, merged = list(own), []
+    for marker in side:
+        if twin := _twin(unmatched, marker, near_s):
+            unmatched.remove(twin)
+            if not _is_code(twin, marker):
+                marker = replace(twin, duration_s=max(twin.duration_s, marker.duration_s))
+            elif abs(twin.onset_s - marker.onset_s) >= exact_s:
+                marker = replace(marker, onset_s=twin.onset_s)
+        merged.append(marker)
+    return tuple(sorted(merged + unmatched))
+
+
+def _twin(own: Sequence[Marker], marker: Marker, near_s: float) -> Marker | None:
+    """The nearest of the recording's own markers that stands for the same event."""
+    first = bisect.bisect_left(own, Marker(marker.onset_s - near_s, ""))
+    last = bisect.bisect_left(own, Marker(marker.onset_s + near_s, ""))
+    label, _, value = marker.text.rpartition("/")
+    twins = (
+        twin
+        for twin in own[first:last]
+        if _is_code(twin, marker) or _letters(twin.text).startswith(_letters(label or value))
+    )
+    return min(twins, key=lambda twin: abs(twin.onset_s - marker.onset_s), default=None)
+
+
+def _is_code(twin: Marker, marker: Marker) -> bool:
+    """Whether it is a bare code, which the side file names, and not an annotation."""
+    return twin.text in (marker.text.rpartition("/")[2], "0")
+
+
+def _letters(text: str) -> str:
+    """The side file has underscores where the annotation has spaces."""
+    return re.sub(r"[\W_]", "", text)

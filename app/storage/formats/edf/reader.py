@@ -17,9 +17,8 @@ from .header import Header, read_header, record_count_warnings
 from .identity import read_identity
 from .records import Records
 from .samples import EdfSamples
-from .scan import EdfScan, scan
 from .signals import choose_signals, dead_warnings, stream_info
-from .time_axis import lay_out
+from .time_axis import EdfScan, lay_out, scan
 
 _NOTABLE_SKIPS = 0.05
 
