@@ -124,13 +124,13 @@ def _take_back(name: str, number: int | None) -> None:
 
     if name.casefold() == BUILT_IN:
         raise InputError(f"{name!r} is the built-in model, and cannot be changed.")
-    profile = _load(name)
-    entries = history.entries(profile)
+    earlier = _load(name)
+    entries = history.entries(earlier)
     number = len(entries) if number is None else number
     if not 1 <= number <= len(entries):
         raise InputError(f"There is no entry {number}. The history runs from 1 to {len(entries)}.")
-    profile, gone = take_back(profile, number - 1), entries[number - 1]
-    store.save_profile(profile, name)
+    profile, gone = take_back(earlier, number - 1), entries[number - 1]
+    store.update_profile(earlier, profile, name)
     tell(f"Took back the {entry_kind(gone)} of {_when(gone)}. Verdict now: {tested(profile)}.")
 
 

@@ -29,36 +29,48 @@ def calibrate_and_save(
     grows_file: bool = False,
     progress: Progress = no_progress,
 ) -> tuple[Profile, Path]:
-    """A wearer's saved profile grows. A profile at a path is replaced, unless grows_file is set."""
+    """A wearer's saved profile grows. A profile at a path is replaced, unless grows_file is set.
+
+    If the profile that is to grow changes during the fit, the fit is repeated from the new one.
+    """
     if refreshes and afresh:
         raise InputError("A refresh builds on the saved profile, so it cannot start afresh.")
-    destination = store.profile_destination(name)
-    if store.is_path(name):
-        wearer, work = destination.stem, ""
-        grows = grows_file and destination.exists()
-    else:
-        wearer, work = store.place_of(str(name))
-        if split_name(str(name))[1] is None and any(files_of(wearer)):
-            tasks = _tasks_in(inputs, method, selection, options)
-            work = _work_like(wearer, tasks, refreshes)
-            tell(f"This goes to {full_name(wearer, work)}. For another, name it as NAME:KIND.")
-        name, grows = store.profile_name(wearer, work), work in files_of(wearer)
-    if refreshes:
-        profile = refresh(store.load_profile(name), inputs, selection=selection, options=options)
-    else:
-        profile = calibrate(
-            inputs,
-            wearer,
-            method,
-            selection=selection,
-            others=others,
-            earlier=_earlier(name, tell) if grows else None,
-            afresh=afresh,
-            work=work,
-            options=options,
-            progress=progress,
-        )
-    return profile, store.save_profile(profile, name)
+    while True:
+        destination = store.profile_destination(name)
+        if store.is_path(name):
+            wearer, work, target = destination.stem, "", name
+            grows = grows_file and destination.exists()
+        else:
+            wearer, work = store.place_of(str(name))
+            if split_name(str(name))[1] is None and any(files_of(wearer)):
+                tasks = _tasks_in(inputs, method, selection, options)
+                work = _work_like(wearer, tasks, refreshes)
+                tell(f"This goes to {full_name(wearer, work)}. For another, name it as NAME:KIND.")
+            target, grows = store.profile_name(wearer, work), work in files_of(wearer)
+        earlier: Profile | None
+        if refreshes:
+            earlier = store.load_profile(target)
+            profile = refresh(earlier, inputs, selection=selection, options=options)
+        else:
+            earlier = _earlier(target, tell) if grows else None
+            profile = calibrate(
+                inputs,
+                wearer,
+                method,
+                selection=selection,
+                others=others,
+                earlier=earlier,
+                afresh=afresh,
+                work=work,
+                options=options,
+                progress=progress,
+            )
+        if store.is_path(name) and not (grows_file or refreshes):
+            return profile, store.save_profile(profile, target)
+        try:
+            return profile, store.update_profile(earlier, profile, target)
+        except store.ProfileChangedError:
+            tell(f"The profile {target} was changed meanwhile, so this is fitted again on top.")
 
 
 def _earlier(name: str | Path, tell: Callable[[str], None]) -> Profile | None:

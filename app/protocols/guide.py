@@ -17,7 +17,13 @@ from ..log import log_path
 from ..offline import calibration
 from ..storage.details import Details
 from ..storage.profiles.names import full_name
-from ..storage.profiles.store import load_profile, profile_name, save_profile, wearer_name
+from ..storage.profiles.store import (
+    ProfileChangedError,
+    load_profile,
+    profile_name,
+    update_profile,
+    wearer_name,
+)
 from .contrasts import LETTERS, Contrast
 from .guide_script import GuideScript
 from .logbook import Logbook
@@ -28,6 +34,10 @@ from .scene import Scene, Script, Step
 from .take import Take
 
 STEADY_S = 3.0
+_FITTED_AGAIN = (
+    "Nothing is saved yet, because the saved profile was changed meanwhile. "
+    "This result builds on it as it is now."
+)
 
 Plan = Callable[[GuideScript], Script[None]]
 Fitted = tuple[Profile, list[Path]]
@@ -69,7 +79,7 @@ class Guide:
         self.recordings: list[Path] = []
         """The recordings that `profile` was fitted to."""
         self.problem = ""
-        """Why the latest blocks gave no result."""
+        """Why the latest blocks gave no result, or why the result was not saved."""
         self._folder = folder
         self._first_plan: Plan = GuideScript.calibration
         self._plan: Plan = self._first_plan
@@ -132,13 +142,20 @@ class Guide:
         self._check_placement(GuideScript.stress_blocks)
 
     def save(self) -> bool:
+        """If the saved profile has changed meanwhile, fit again from that one, and save nothing."""
         assert self.profile is not None
         try:
-            save_profile(self.profile, self.name)
+            update_profile(self.earlier, self.profile, self.name)
+        except ProfileChangedError:
+            self.earlier, self.profile = saved_profile(self.wearer, self.work), None
+            self._start_fit(None, _FITTED_AGAIN)
+        except InputError as error:
+            self.problem = str(error)
         except OSError as error:
             self.problem = f"Cannot save the profile: {error.strerror}. Mend that and try again."
-            return False
-        return True
+        else:
+            return True
+        return False
 
     def escape(self) -> bool:
         """Go back to the result that further blocks were to improve. False if there is none."""
@@ -159,7 +176,7 @@ class Guide:
             self._tick_blocks()
         elif self._fitting is not None and self._fitting.done():
             fitting, self._fitting = self._fitting, None
-            self._show_result(self._take_result(fitting))
+            self._show_result(self._take_result(fitting) or self.problem)
 
     def _check_placement(self, plan: Plan) -> None:
         self._plan, self.stage = plan, Stage.PLACEMENT
@@ -188,8 +205,7 @@ class Guide:
         elif self.player.finished:
             recorder = self._end_take()
             if self.script.kept:
-                self._fitting = self._pool.submit(self._fit, self.recordings, recorder)
-                self.stage = Stage.TESTING
+                self._start_fit(recorder)
             else:
                 self._show_result("" if self.profile else "No block was completed.")
 
@@ -200,6 +216,10 @@ class Guide:
         if recorder is not None:
             saved_soon(recorder)
         return recorder
+
+    def _start_fit(self, latest: Recorder | None, remark: str = "") -> None:
+        self._fitting = self._pool.submit(self._fit, self.recordings, latest)
+        self.problem, self.stage = remark, Stage.TESTING
 
     def _fit(self, recordings: list[Path], latest: Recorder | None) -> Fitted:
         """Fit to the saved files, so that `mindgauge calibrate` would give the same profile."""

@@ -9,7 +9,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QPushButton
 
 from mindgauge.app.cli.main import main
-from mindgauge.app.offline.calibration import calibrate
+from mindgauge.app.offline.calibration import calibrate, refresh
 from mindgauge.app.protocols.guide import Stage
 from mindgauge.app.protocols.result_words import is_worse
 from mindgauge.app.storage.disk.atomic import write_atomically
@@ -112,10 +112,16 @@ def test_a_returning_wearer_refreshes_in_a_minute(user, bench, tmp_path, qtbot):
     again.click("Go on without T7")
     assert timed_to_result(again) <= 60
     assert bench.texts("block/")[-1] == "block/1-digit-addition/low"
+    by_another = refresh(before, user.guide.recordings)
+    save_profile(by_another, "Ada")
     again.press("enter")
+    again.go_to_result()
+    assert not again.saved and "changed meanwhile" in again.words
+    again.press("enter")
+    assert entries(load_profile("Ada"))[1].created == by_another.created
     assert again.saved == ["Ada:calculating"] and load_profile("Ada").created > before.created
     assert load_profile("Ada").ignored_sensors == ("T7",)
-    assert [entry.is_refresh for entry in entries(load_profile("Ada"))] == [False, True]
+    assert [entry.is_refresh for entry in entries(load_profile("Ada"))] == [False, True, True]
     bench.engine.set_profile(load_profile("Ada"))
     assert gauge_at(bench, 0.1) < 50 < gauge_at(bench, 0.9)
 

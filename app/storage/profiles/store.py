@@ -3,7 +3,8 @@
 import json
 import re
 import unicodedata
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from ....models.profile import Profile
 from ....resources import FOLDER
 from ...errors import InputError
 from ..disk.atomic import write_atomically
+from ..disk.folders import state_folder
+from ..disk.locks import locked
 from .format import FORMAT, NewerProfileError, decode, encode, read_parameters, to_json
 from .names import (
     BUILT_IN,
@@ -28,8 +31,13 @@ from .names import (
 _BUILT_IN_FILE = FOLDER / "models" / f"{BUILT_IN}.json"
 LONGEST_NAME = 60
 LARGEST_BYTES = 64_000_000
+_PATIENCE_S = 10.0
 
 _PATH = re.compile(r"[/\\]|\.(json|profile|prof|mgp|mindgauge|npz|pkl|edf|csv|bin)$", re.IGNORECASE)
+
+
+class ProfileChangedError(InputError):
+    """The saved profile is no longer the one that a new one was made from."""
 
 
 def wearer_name(text: str) -> str:
@@ -117,17 +125,39 @@ def profile_destination(name_or_path: str | Path, work: str = "") -> Path:
 
 
 def save_profile(profile: Profile, name_or_path: str | Path) -> Path:
-    path = profile_destination(name_or_path, profile.work)
-    write_atomically(path, encode(profile))
+    """Replace whatever profile is there. For one that was made from it, use `update_profile`."""
+    with _one_at_a_time():
+        path = profile_destination(name_or_path, profile.work)
+        write_atomically(path, encode(profile))
+    return path
+
+
+def update_profile(earlier: Profile | None, profile: Profile, name_or_path: str | Path) -> Path:
+    """Save a profile only if `earlier` is still the saved one, or raise ProfileChangedError.
+
+    None stands for no saved profile, or a damaged one.
+    """
+    with _one_at_a_time():
+        path = profile_destination(name_or_path, profile.work)
+        try:
+            saved = load_profile(name_or_path) if earlier else _read(path)
+        except InputError:
+            saved = None
+        if _content(saved) != _content(earlier):
+            raise ProfileChangedError(
+                f"The profile {name_or_path} was changed meanwhile, so nothing was saved. "
+                "Try again."
+            )
+        write_atomically(path, encode(profile))
     return path
 
 
 def rename_wearer(name: str, new_name: str) -> None:
     """Rename all the wearer's profiles. Only the file names change, since they give the wearer."""
-    files, new_name = _existing(wearer_name(name)), wearer_name(new_name)
-    if files_of(new_name) not in ({}, files):
-        raise InputError(f"There is already a wearer {new_name!r}. Choose another name.")
-    with ExitStack() as undo:
+    with _one_at_a_time(), ExitStack() as undo:
+        files, new_name = _existing(wearer_name(name)), wearer_name(new_name)
+        if files_of(new_name) not in ({}, files):
+            raise InputError(f"There is already a wearer {new_name!r}. Choose another name.")
         for work, path in files.items():
             renamed = path.replace(path_for(new_name, work))
             undo.callback(renamed.replace, path)
@@ -146,20 +176,22 @@ def export_name(profile: Profile) -> str:
 def import_wearer(path: Path, name: str | None = None) -> str:
     """Returns the name that it is saved under. It never replaces a saved profile."""
     profile = _read(path)
-    wearer, work = place_of(name or profile.wearer, profile.work)
-    if work in files_of(wearer):
-        with_work = f" with a profile for {work}" if work else ""
-        raise InputError(
-            f"There is already a wearer {wearer!r}{with_work}. Rename or delete that one first."
-        )
-    save_profile(replace(profile, wearer=wearer, work=work), wearer)
+    with _one_at_a_time():
+        wearer, work = place_of(name or profile.wearer, profile.work)
+        if work in files_of(wearer):
+            with_work = f" with a profile for {work}" if work else ""
+            raise InputError(
+                f"There is already a wearer {wearer!r}{with_work}. Rename or delete that one first."
+            )
+        write_atomically(path_for(wearer, work), encode(replace(profile, wearer=wearer, work=work)))
     return profile_name(wearer, work)
 
 
 def delete_wearer(name: str) -> None:
     """A wearer's name alone deletes all their profiles."""
-    for path in _existing(name).values():
-        path.unlink()
+    with _one_at_a_time():
+        for path in _existing(name).values():
+            path.unlink()
 
 
 def load_prior(method: str) -> tuple[Parameters, ...]:
@@ -170,6 +202,23 @@ def load_prior(method: str) -> tuple[Parameters, ...]:
 
 def save_parameters(path: Path, parameters: Parameters) -> None:
     write_atomically(path, to_json(parameters))
+
+
+@contextmanager
+def _one_at_a_time() -> Iterator[None]:
+    """Keeps other Mindgauges out between a look at the saved profiles and a change to them."""
+    try:
+        with locked(state_folder() / "profiles.lock", _PATIENCE_S):
+            yield
+    except TimeoutError:
+        raise InputError(
+            "Another Mindgauge is stuck in saving a profile. Close it, and try again."
+        ) from None
+
+
+def _content(profile: Profile | None) -> bytes | None:
+    """Without the wearer and the work, since the file's name gives those."""
+    return None if profile is None else encode(replace(profile, wearer="", work=""))
 
 
 def _read(path: Path) -> Profile:

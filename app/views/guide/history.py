@@ -9,7 +9,7 @@ from ....models.profile import Profile
 from ...errors import InputError
 from ...offline.calibration import take_back
 from ...protocols.result_words import entry_kind, verdict_of
-from ...storage.profiles.store import load_profile, save_profile
+from ...storage.profiles.store import ProfileChangedError, load_profile, update_profile
 from ...time_text import date_text
 from ..dialogs.form import dialog_button
 from ..widgets import STRETCH, column, confirm, plain_label, row, set_tone, set_why_not
@@ -55,17 +55,20 @@ class HistoryDialog(QDialog):
         if not confirm(self, question, "Take back", "Keep it"):
             return
         try:
-            if load_profile(self._name).created != self._profile.created:
-                raise InputError("The profile has changed meanwhile. Open its history again.")
             profile = take_back(self._profile, index)
-            save_profile(profile, self._name)
+            update_profile(self._profile, profile, self._name)
+        except ProfileChangedError:
+            self._refuse("The profile has changed meanwhile. Open its history again.")
         except (InputError, ModelError, OSError) as error:
-            self.status.setText(str(error))
-            set_tone(self.status, "danger")
-            return
-        self._profile = profile
-        self._list(f"Took back the {what} of {when}.")
-        self.changed.emit()
+            self._refuse(str(error))
+        else:
+            self._profile = profile
+            self._list(f"Took back the {what} of {when}.")
+            self.changed.emit()
+
+    def _refuse(self, why: str) -> None:
+        self.status.setText(why)
+        set_tone(self.status, "danger")
 
 
 def _cells(entry: Profile) -> tuple[str, ...]:

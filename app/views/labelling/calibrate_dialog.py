@@ -158,7 +158,12 @@ class CalibrateDialog(QDialog):
                 return
         name = full_name(profile.wearer, profile.work)
         try:
-            store.save_profile(profile, name)
+            store.update_profile(earlier, profile, name)
+        except store.ProfileChangedError as error:
+            self.files_page.look_up()
+            self._show_files()
+            self.files_page.refuse(str(error))
+            return
         except (InputError, OSError) as error:
             self._fate.setText(f"The profile was not saved. {error}")
             set_tone(self._fate, "danger")

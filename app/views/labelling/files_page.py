@@ -67,8 +67,8 @@ class FilesPage(QWidget):
         layout.setContentsMargins(28, 20, 28, 12)
         self.setLayout(layout)
 
-        self.name.editTextChanged.connect(self._look_up)
-        self.kind.currentIndexChanged.connect(self._look_up)
+        self.name.editTextChanged.connect(self.look_up)
+        self.kind.currentIndexChanged.connect(self.look_up)
         self.afresh.toggled.connect(self._show_outlook)
         self._list_files()
 
@@ -131,9 +131,10 @@ class FilesPage(QWidget):
     def _list_files(self) -> None:
         self.table.fill([_cells(file) for file in self.files], len(self.files) - 1)
         set_why_not(self._remove, "" if len(self.files) > 1 else "One recording must stay.")
-        self._look_up()
+        self.look_up()
 
-    def _look_up(self) -> None:
+    def look_up(self) -> None:
+        """Read the saved profile, and show what calibrating would do to it."""
         self.earlier = saved_profile(self.name.currentText(), self.work)
         self._show_outlook()
         markers = [marker for file in self.files for marker in file.markers]
