@@ -270,7 +270,7 @@ def test_samples_without_a_number_are_gaps_and_a_sensor_without_any_is_flat(mat)
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [
-        ({"rest": UV, "task": UV}, r"2 matrices .*rest, task"),
+        ({"rest": UV, "task": UV + 1}, r"2 matrices .*rest, task"),
         ({"trials": UV.reshape(3, -1, 14)}, "three or more dimensions"),
         ({"data": UV[:, :5], "names": list(INSIGHT)}, "Insight"),
         ({"score": 3}, "no plain matrix"),

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 __all__ = ["ONLY_EEG", "PLAIN", "RECORDING_ENDINGS", "ending_of", "must_be_recording", "read_file"]
 
-_HEAD_BYTES = 1024
+HEAD_BYTES = 1024
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_EMOKIT_LOG = re.compile(r"(\W0b[01]{1,8}){32}")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,12 @@ def _begins(*signatures: bytes) -> Callable[[Head], bool]:
     return lambda head: head.content.startswith(signatures)
 
 
+TABLE = Format(
+    lambda head: bool(head.text),
+    _late("table.reader", "read_table"),
+    data_endings=(".arff",),
+    plain_endings=(".csv", ".tsv", ".txt", ".dat"),
+)
 FORMATS = (
     Format(
         lambda head: _late("edf.header", "looks_like_edf")(head.content),
@@ -69,28 +76,32 @@ FORMATS = (
     Format(_begins(b"\xffBIOSEMI"), _late("bdf", "read_bdf"), eeg_endings=(".bdf",)),
     Format(_begins(b"XDF:"), _late("xdf", "read_xdf"), eeg_endings=(".xdf",)),
     Format(
-        _begins(b"MATLAB 5"),
+        _begins(b"MATLAB 5", b"MATLAB 7.3"),
         _late("matlab", "read_matlab"),
         eeg_endings=(".set",),
         data_endings=(".mat",),
     ),
-    Format(_begins(b"\0\0\0\x64\0\0\0\x1f"), _late("fif", "read_fif"), eeg_endings=(".fif",)),
+    Format(
+        _begins(b"\0\0\0\x64\0\0\0\x1f"), _late("through_mne", "read_fif"), eeg_endings=(".fif",)
+    ),
+    Format(_begins(b"GDF 1.", b"GDF 2."), _late("through_mne", "read_gdf"), eeg_endings=(".gdf",)),
     Format(
         _begins(b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
         _late("workbook", "read_workbook"),
         data_endings=(".xlsx", ".xls", ".ods"),
     ),
     Format(
+        _begins(b"\x1f\x8b\x08"),
+        _late("gzipped", "read_gzipped"),
+        plain_endings=tuple(f"{ending}.gz" for ending in TABLE.plain_endings),
+    ),
+    Format(
         lambda head: _late("cortex", "looks_like_cortex")(head.text),
         _late("cortex", "read_cortex"),
         data_endings=(".jsonl",),
     ),
-    Format(
-        lambda head: bool(head.text),
-        _late("table.reader", "read_table"),
-        data_endings=(".arff",),
-        plain_endings=(".csv", ".tsv", ".txt", ".dat"),
-    ),
+    Format(lambda head: bool(_EMOKIT_LOG.search(head.text)), _late("capture", "read_emokit_log")),
+    TABLE,
     # MATLAB 4 has no signature, and a capture is encrypted, so it may begin with anything.
     Format(lambda head: head.name.lower().endswith(".mat"), _late("matlab", "read_matlab")),
     Format(lambda head: True, _late("capture", "read_capture"), plain_endings=(".bin",)),
@@ -99,7 +110,8 @@ FORMATS = (
 
 ONLY_EEG = tuple(ending for each in FORMATS for ending in each.eeg_endings)
 _ANY_DATA = tuple(ending for each in FORMATS for ending in each.data_endings)
-PLAIN = tuple(ending for each in FORMATS for ending in each.plain_endings)
+# A table comes before its gzipped copy.
+PLAIN = tuple(sorted((ending for each in FORMATS for ending in each.plain_endings), key=len))
 RECORDING_ENDINGS = ONLY_EEG + _ANY_DATA + PLAIN
 """Of two files that differ only in their ending, the one that comes first here is preferred."""
 
@@ -108,9 +120,7 @@ _UNPACK = "Unpack it, and open the recording in it"
 _PICK = "and no recording. Choose another file"
 
 _REFUSED = {
-    b"MATLAB 7.3": "a MATLAB 7.3 file, which is HDF5. In MATLAB, save it again with -v7",
     b"\x89HDF\r\n": f"an HDF5 file. {_EXPORT}",
-    b"\x1f\x8b\x08": f"compressed with gzip. {_UNPACK}",
     b"BZh91AY": f"compressed with bzip2. {_UNPACK}",
     b"\xfd7zXZ\x00": f"compressed with xz. {_UNPACK}",
     b"\x28\xb5\x2f\xfd": f"compressed with Zstandard. {_UNPACK}",
@@ -120,8 +130,6 @@ _REFUSED = {
     b"\x80\x04\x95": "a Python pickle, which is never safe to open. Save its EEG as CSV",
     b"PAR1": "a Parquet table. Save it as CSV",
     b"SQLite format 3": "an SQLite database. Save its EEG as CSV",
-    b"GDF 1.": f"a GDF. {_EXPORT}",
-    b"GDF 2.": f"a GDF. {_EXPORT}",
     b"%PDF-": f"a PDF, {_PICK}",
     b"\x89PNG": f"a picture, {_PICK}",
     b"\xff\xd8\xff\xe0": f"a picture, {_PICK}",
@@ -134,7 +142,7 @@ _TAR_SIGN_AT = 257
 def read_file(path: Path, options: "ReadOptions") -> "Recording":
     """Read one file in any format, in the units that it is stored in. Raises InputError."""
     with path.open("rb") as file:
-        head = Head(path.name, file.read(_HEAD_BYTES))
+        head = Head(path.name, file.read(HEAD_BYTES))
     if not head.content:
         raise InputError(f"{path.name} is empty. Look for another copy.")
     if what := _refusal(head):

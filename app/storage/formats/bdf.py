@@ -12,12 +12,13 @@ from ..interpreting.columns import Columns, unit_named
 from ..interpreting.events import MARKER_KEYS
 from ..interpreting.side_markers import with_side_markers
 from ..interpreting.signals import FileEvent, Signals, recording_of
-from ..markers.marker import Marker
+from ..markers.marker import Marker, marks_bad_signal
 from ..recording import GAP, ReadOptions, Recording, span_of
 from .edf.annotations import decode_annotations
 from .edf.header import (
     Header,
     Signal,
+    first_sample_time,
     read_header,
     record_count_warnings,
 )
@@ -53,15 +54,15 @@ def read_bdf(path: Path, options: ReadOptions) -> Recording:
             [_physical(_digital(records[:, places[n]]), header.signals[n]) for n in used]
         )
     warnings = record_count_warnings(header, len(records))
-    notes = _annotations(records, header, 0.5 * header.record_s / eeg[0].samples)
-    if notes is None:
+    found = _annotations(records, header, 0.5 * header.record_s / eeg[0].samples)
+    if found is None:
         if header.reserved.startswith("BDF+D"):
             raise InputError(
                 f"{path.name} is a BDF+D with pauses, which Mindgauge cannot read. "
                 "Export it as EDF, or split it at the pauses with EDFbrowser."
             )
-        notes = []
         warnings.append("The file is damaged. Its annotations are left out, and check its samples.")
+    origin_s, notes = found or (0.0, [])
     rate_hz = eeg[0].samples / header.record_s
     exact_start = header.exact_start
     signals = Signals(
@@ -73,9 +74,9 @@ def read_bdf(path: Path, options: ReadOptions) -> Recording:
         events=[
             FileEvent(m.onset_s * rate_hz, m.text, m.duration_s) for m in notes if m.text != GAP
         ],
-        bad=[span_of(note, round(rate_hz)) for note in notes if note.text.startswith("BAD_")],
+        bad=[span_of(note, round(rate_hz)) for note in notes if marks_bad_signal(note.text)],
         model="EPOC" if exact_start else "EEG",
-        start=header.start,
+        start=first_sample_time(header.start, origin_s),
         warnings=warnings,
     )
     return with_side_markers(recording_of(path, signals, options), exact_start)
@@ -107,12 +108,17 @@ def _digital(stored: NDArray[np.uint8]) -> NDArray[np.int32]:
     return high.view(np.int8).astype(np.int32) << 16 | middle.astype(np.int32) << 8 | low
 
 
-def _annotations(records: NDArray[np.uint8], header: Header, slack_s: float) -> list[Marker] | None:
-    """Timed from the first sample. None unless each record states that it follows the last."""
+def _annotations(
+    records: NDArray[np.uint8], header: Header, slack_s: float
+) -> tuple[float, list[Marker]] | None:
+    """The first record's onset, and the annotations timed from it.
+
+    None unless each record states that it follows the last.
+    """
     signals = zip(header.signals, header.places, strict=True)
     places = [place for signal, place in signals if signal.label == _ANNOTATIONS]
     if not places:
-        return []
+        return 0.0, []
     notes: list[Marker] = []
     origin_s = 0.0
     for number, record in enumerate(records):
@@ -124,7 +130,7 @@ def _annotations(records: NDArray[np.uint8], header: Header, slack_s: float) -> 
         if abs(found[0].onset_s - origin_s - number * header.record_s) > slack_s:
             return None
         notes += [replace(note, onset_s=note.onset_s - origin_s) for note in found if note.text]
-    return notes
+    return origin_s, notes
 
 
 def _has_scale(signal: Signal) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -18,7 +19,7 @@ from ....device.source import DeviceError
 from ...errors import InputError
 from ...version import VERSION
 from ..disk.names import new_file
-from ..disk.tables import check_version
+from ..disk.tables import check_version, read_text
 from ..markers.marker import Marker
 from ..recording import ReadOptions, Recording, gaps_from, spans_where
 
@@ -27,6 +28,7 @@ MAX_CAPTURE_BYTES = 128 * 2**20
 _MOST_OF_ONE_BYTE = 0.15
 _LONGEST_SILENCE_S = 3600
 """The limit on all silences together, because they are filled with samples that take memory."""
+_LOGGED_BYTE = re.compile(r"\b0b([01]{1,8})\b")
 
 
 class _Undecoded(InputError, DeviceError):
@@ -60,25 +62,41 @@ def save_notes(capture: Path, notes: CaptureNotes) -> None:
 
 def read_capture(path: Path, options: ReadOptions) -> Recording:
     """A serial number or feature report in the options overrides the one in the notes."""
-    given = Clues((options.serial or "").strip(), feature_report_from_hex(options.feature_report))
-    notes, warnings = _load_notes(path)
-    clues = Clues(
-        given.serial or notes.clues.serial, given.feature_report or notes.clues.feature_report
-    )
     if path.stat().st_size > MAX_CAPTURE_BYTES:
         raise InputError(
             f"{path.name} is in no format that Mindgauge reads, or is over the "
             f"{MAX_CAPTURE_BYTES >> 20} MB limit for a capture. "
             "If it is a capture, split it at a multiple of 32 bytes."
         )
+    return _read_reports(path, path.read_bytes(), options)
+
+
+def read_emokit_log(path: Path, options: ReadOptions) -> Recording:
+    """emokit's log of encrypted reports: a line for each, with its bytes written as in 0b101."""
+    lines = [_LOGGED_BYTE.findall(line) for line in read_text(path).splitlines()]
+    whole = [line for line in lines if len(line) == REPORT_BYTES]
+    reports = bytes(int(digits, 2) for line in whole for digits in line)
+    recording = _read_reports(path, reports, options)
+    if n_left := sum(map(bool, lines)) - len(whole):
+        warning = f"{n_left} lines hold no whole report, and are left out."
+        return replace(recording, warnings=(*recording.warnings, warning))
+    return recording
+
+
+def _read_reports(path: Path, reports: bytes, options: ReadOptions) -> Recording:
+    given = Clues((options.serial or "").strip(), feature_report_from_hex(options.feature_report))
+    notes, warnings = _load_notes(path)
+    clues = Clues(
+        given.serial or notes.clues.serial, given.feature_report or notes.clues.feature_report
+    )
     try:
-        chunk = _decode(path.read_bytes(), clues, notes.arrivals_s, warnings)
+        chunk = _decode(reports, clues, notes.arrivals_s, warnings)
     except DeviceError as error:
         has_clues, lacks_key = clues != Clues(), isinstance(error, NoKeyError)
         if has_clues and lacks_key:
             raise _Undecoded(_why_no_key(path, clues)) from None
-        if not has_clues and (lacks_key or path.stat().st_size < 512):
-            raise InputError(" ".join([*warnings, _not_a_recording(path)])) from None
+        if not has_clues and (lacks_key or len(reports) < 512):
+            raise InputError(" ".join([*warnings, _not_a_recording(path, reports)])) from None
         raise
     rate_hz = chunk.info.rate_hz
     return Recording(
@@ -110,9 +128,9 @@ def _why_no_key(path: Path, clues: Clues) -> str:
     )
 
 
-def _not_a_recording(path: Path) -> str:
+def _not_a_recording(path: Path, reports: bytes) -> str:
     """A key can help only if the bytes are evenly spread, as encrypted ones are."""
-    head = np.fromfile(path, np.uint8, 2**16)
+    head = np.frombuffer(reports[: 2**16], np.uint8)
     if len(head) < REPORT_BYTES or np.bincount(head).max() > _MOST_OF_ONE_BYTE * len(head):
         return (
             f"{path.name} is in no format that Mindgauge reads. "

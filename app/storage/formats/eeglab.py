@@ -13,12 +13,15 @@ from ...errors import InputError
 from ..columns_in_doubt import showing_columns
 from ..interpreting.columns import Columns
 from ..interpreting.signals import FileEvent, Signals
+from ..markers.marker import marks_bad_signal
 from ..recording import ReadOptions
 from .guard import check_size
 
 Struct = dict[str, Any]
 
 _FIELDS = {"data", "nbchan", "pnts", "srate", "trials"}
+_BOUNDARIES = ("boundary", "-99")
+"""The second is used where every event's type is a number."""
 _UNKNOWN_JOIN_S = 1
 _LONGEST_CUT_S = 3600
 
@@ -52,7 +55,7 @@ def read_dataset(path: Path, dataset: Struct, options: ReadOptions) -> Signals:
     rate_hz = float(dataset["srate"])
     events, cuts = [], dict.fromkeys(range(n_points, len(values), n_points), math.nan)
     for row, text, n_rows in _events(dataset):
-        if text != "boundary":
+        if text not in _BOUNDARIES:
             events.append(FileEvent(row, text, n_rows / rate_hz if n_rows > 1 else 0.0))
         elif 0 < math.ceil(row) < len(values):  # it lies between two samples
             cuts[math.ceil(row)] = n_rows
@@ -72,6 +75,7 @@ def read_dataset(path: Path, dataset: Struct, options: ReadOptions) -> Signals:
         cuts={row: round(n_rows) for row, n_rows in cuts.items()},
         units="uV",
         events=events,
+        bad=[event.rows(rate_hz) for event in events if marks_bad_signal(event.text)],
         warnings=warnings,
     )
 

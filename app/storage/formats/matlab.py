@@ -105,7 +105,7 @@ def _side_by_side(vectors: list[Variable], file_name: str) -> tuple[list[str], N
 
 
 def _the_matrix(numbers: list[Variable], lists: list[list[str]], file_name: str) -> NDArray[Any]:
-    """With a row for each sample, whichever way round it is stored."""
+    """With a row for each sample, whichever way round it is stored. A copy of it does not count."""
     matrices = [
         (name, value if len(value) > value.shape[1] else value.T)
         for name, value in numbers
@@ -113,7 +113,7 @@ def _the_matrix(numbers: list[Variable], lists: list[list[str]], file_name: str)
         and len(CHANNELS) <= min(value.shape) <= _MOST_COLUMNS
         and max(value.shape) >= _FEWEST_SAMPLES
     ]
-    if len(matrices) == 1:
+    if matrices and all(np.array_equal(matrices[0][1], other) for _, other in matrices[1:]):
         return np.asarray(matrices[0][1])
     if matrices:
         names = ", ".join(list(dict.fromkeys(name for name, _ in matrices))[:4])

@@ -16,12 +16,17 @@ from ....montage import CHANNELS
 from ...errors import InputError
 from ..columns_in_doubt import showing_columns
 from ..interpreting.columns import Columns, count_sensors, key, unit_named
-from ..interpreting.signals import Signals, held, recording_of
+from ..interpreting.signals import Signals, held, recording_of, without_repeats
+from ..markers.marker import Marker, vendors_marker
 from ..recording import ReadOptions, Recording
 from .guard import check_size, library_errors
 
 _LOWEST_EEG_HZ = 60
-_DROPPED_TAIL_BYTES = 48
+_OTHER_CLOCK_S = 24 * 3600
+_SAME_STAMP_S = 0.01
+"""The recorder compares its clock with each copy of a stream anew, so their stamps differ."""
+_BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
+"""What a boundary chunk holds. It lets a reader find the chunks again after damage."""
 _PRO_NAMES = ("Timestamp", "Counter", "Interpolate", *CHANNELS, "HardwareMarker", "Markers")
 _KNOWN_ORDERS = {"Epoc X": CHANNELS, "EmotivDataStream-EEG": _PRO_NAMES}
 _USUAL_NAMES = {"INTERPOLATE": "INTERPOLATED", "HARDWAREMARKER": "MARKERHARDWARE"}
@@ -51,7 +56,8 @@ class _Stream:
             return False
         if 0 < self.rate_hz < _LOWEST_EEG_HZ:
             return False
-        return self.kind == "eeg" or count_sensors(self.labels) > 1
+        is_openvibes = self.kind == "signal" and len(self.labels) >= len(CHANNELS)
+        return self.kind == "eeg" or is_openvibes or count_sensors(self.labels) > 1
 
     @property
     def is_contact(self) -> bool:
@@ -75,6 +81,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
             keys = Columns.named(eeg.labels, path.name, options.channel_order).keys
         columns = Columns(tuple(_USUAL_NAMES.get(name, name) for name in keys))
         contact_keys, contact = _contact(streams, eeg)
+        events = _events(streams, eeg, warnings)
         signals = Signals(
             format="XDF",
             columns=Columns((*columns.keys, *contact_keys)),
@@ -82,7 +89,7 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
             rate_hz=eeg.rate_hz or None,
             stamps=eeg.stamps_s,
             units=unit_named(eeg.units[columns.eeg[0]]),
-            stamped_events=[pair for s in streams if s.is_markers for pair in _markers(s)],
+            stamped_events=events,
             model=eeg.model if eeg.model in ("EPOC", "EPOC+", "EPOC X") else "EEG",
             simulated=eeg.name.endswith("(simulated)"),
             start=_start(header),
@@ -100,8 +107,22 @@ def _load(path: Path) -> Any:
         return pyxdf.load_xdf(io.BytesIO(content), dejitter_timestamps=False)
     except Exception:
         # pyxdf copes with a file that ends among samples, but not with one that ends inside a
-        # clock offset. Dropping the last few bytes removes such an offset.
-        return pyxdf.load_xdf(io.BytesIO(content[:-_DROPPED_TAIL_BYTES]), dejitter_timestamps=False)
+        # clock offset or another chunk.
+        return pyxdf.load_xdf(io.BytesIO(_whole_chunks(content)), dejitter_timestamps=False)
+
+
+def _whole_chunks(content: bytes) -> bytes:
+    """A chunk begins with how many bytes its length takes, and then that length."""
+    end = len(b"XDF:")
+    if _BOUNDARY in content:
+        end = content.rindex(_BOUNDARY) + len(_BOUNDARY)
+    while end < len(content) and content[end] in (1, 4, 8):
+        body = end + 1 + content[end]
+        after = body + int.from_bytes(content[end + 1 : body], "little")
+        if after > len(content):
+            break
+        end = after
+    return content[:end]
 
 
 @contextmanager
@@ -164,10 +185,10 @@ def _stream(loaded: Any) -> _Stream:
 def _choose(streams: list[_Stream], file_name: str) -> tuple[_Stream, list[str]]:
     """The stream most like an EPOC's, and of several the longest."""
 
-    def likeness(stream: _Stream) -> tuple[bool, bool, bool]:
+    def likeness(stream: _Stream) -> tuple[bool, ...]:
         is_named = count_sensors(stream.labels) == len(CHANNELS)
         width = len(stream.labels)
-        return is_named, width >= len(CHANNELS), width <= len(_PRO_NAMES)
+        return is_named, width >= len(CHANNELS), width <= len(_PRO_NAMES), stream.kind != "signal"
 
     candidates = [stream for stream in streams if stream.may_be_eeg]
     if not candidates:
@@ -183,13 +204,40 @@ def _choose(streams: list[_Stream], file_name: str) -> tuple[_Stream, list[str]]
     return best, [f"The file has {n_alike} EEG streams. Only the longest, {best.name!r}, is read."]
 
 
-def _markers(stream: _Stream) -> Iterator[tuple[float, str]]:
+def _events(streams: list[_Stream], eeg: _Stream, warnings: list[str]) -> list[Marker]:
+    """Every marker, on the stamps' clock. Adds a warning for each stream that loses some."""
+    by_name: dict[str, list[Marker]] = {}
+    eeg_s = np.nanmedian(eeg.stamps_s)
+    reach_s = _OTHER_CLOCK_S + len(eeg.stamps_s) / _LOWEST_EEG_HZ
+    for stream in (each for each in streams if each.is_markers):
+        found = list(_markers(stream))
+        if found and all(abs(marker.onset_s - eeg_s) > reach_s for marker in found):
+            warnings.append(
+                f"The {len(found)} markers of {stream.name!r} are left out, because they and the "
+                "EEG were stamped by different clocks. Have both programs stamp with LSL's clock."
+            )
+            continue
+        known = by_name.setdefault(stream.name, [])
+        new = without_repeats(found, known, _SAME_STAMP_S)
+        if n_repeats := len(found) - len(new):
+            warnings.append(
+                f"The stream {stream.name!r} was recorded twice. "
+                f"{n_repeats} markers that both copies hold are listed once."
+            )
+        known += new
+    return [event for events in by_name.values() for event in events]
+
+
+def _markers(stream: _Stream) -> Iterator[Marker]:
     before = None
     for stamp_s, values in zip(stream.stamps_s.tolist(), stream.values, strict=True):
+        early_s = 0.0
+        if not stream.is_text and (vendors := vendors_marker(values, stream.labels)):
+            values, early_s = vendors[:1], vendors[1]
         text = " ".join(values if stream.is_text else (f"{value:.10g}" for value in values))
         # A stream with a rate sends a value all the time, and only a new one is a marker.
         if not (stream.rate_hz and text in (before, "0", "")):
-            yield stamp_s, text or "marker"
+            yield Marker(stamp_s - early_s, text or "marker")
         before = text
 
 

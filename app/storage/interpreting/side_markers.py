@@ -35,7 +35,8 @@ def with_side_markers(
 
     They are timed by the computer's clock, which `axis` relates to the samples.
     """
-    stems = dict.fromkeys((recording.path.stem, _STREAM_SUFFIXES.sub("", recording.path.stem)))
+    own_stem = Path(recording.path.name.removesuffix(".gz")).stem
+    stems = dict.fromkeys((own_stem, _STREAM_SUFFIXES.sub("", own_stem)))
     paths = (recording.path.with_name(stem + ending) for ending in _ENDINGS for stem in stems)
     zero_s = _zero_s(start, axis)
     warnings = recording.warnings

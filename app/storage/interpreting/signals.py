@@ -1,7 +1,9 @@
 """Makes a recording of arrays in memory, whichever library loaded them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -19,20 +21,29 @@ from .columns import Columns
 from .events import MARKER_KEYS, STATE_KEYS, MarkerColumn, combine
 from .timing.breaks import Break, Cause
 from .timing.building import time_axis
-from .timing.clock import HEADSET_RATES_HZ
-from .timing.time_axis import TimeAxis
+from .timing.clock import HEADSET_RATES_HZ, LEAST_JUMP_S
+from .timing.time_axis import Ticks, TimeAxis
 from .units.scale import HEADSET_RANGE_UV, MAX_UV, Scale, ScaledInfo, count_bits
 
 _N = len(CHANNELS)
 _LONGEST_MARKER_S = 1e9
 _SLACK_S = 0.5
 """A marker may be sent just before the first sample arrives."""
+_SAME_EVENT_S = 0.1
+_LEAST_PAUSE_S = 0.1
+_EXACT_STAMPS_S = 0.001
+_EVENED_S = 20
+"""Long enough to average out the stamps' jitter, and short enough to follow a clock's drift."""
 
 
 class FileEvent(NamedTuple):
     row: float
     text: str
     duration_s: float = 0.0
+
+    def rows(self, rate_hz: float) -> Span:
+        """The rows that it covers."""
+        return round(self.row), round(self.row + self.duration_s * rate_hz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +61,7 @@ class Signals:
     bad: Sequence[Span] = ()
     """Rows that the file marks as such."""
     events: Sequence[FileEvent] = ()
-    stamped_events: Sequence[tuple[float, str]] = ()
+    stamped_events: Sequence[Marker] = ()
     """In seconds, on the clock of the stamps."""
     model: str = "EEG"
     simulated: bool = False
@@ -96,7 +107,15 @@ def recording_of(path: Path, signals: Signals, options: ReadOptions) -> Recordin
         bad += spans_where(flags > 0.5)
     within = [(max(first, 0), min(end, len(eeg))) for first, end in bad]
     gaps = axis.gaps + [axis.span_of((first, end)) for first, end in within if first < end]
-    markers = _markers(signals, axis)
+    markers, stamped = _markers(signals, axis), _stamped_markers(signals, axis)
+    # EmotivPRO writes each marker that it gets from a stream into its own marker channel too.
+    unrepeated = without_repeats(markers, stamped, _SAME_EVENT_S)
+    if n_repeats := len(markers) - len(unrepeated):
+        warnings.append(
+            f"The EEG's marker channel repeats {n_repeats} markers of a stream. "
+            "Each is listed once."
+        )
+    markers = unrepeated + stamped
     end_s = axis.n_samples / axis.rate_hz
     inside = [marker for marker in markers if -_SLACK_S <= marker.onset_s <= end_s]
     if n_outside := len(markers) - len(inside):
@@ -123,6 +142,22 @@ def held(
     """A slow stream's latest row at each wanted moment, and NaN before its first."""
     rows = np.vstack([np.full(values.shape[1], np.nan), _numbers(values, MAX_UV)])
     return rows.astype(np.float32)[np.searchsorted(stamps_s, wanted_s, "right")]
+
+
+def without_repeats(
+    markers: Sequence[Marker], known: Sequence[Marker], near_s: float
+) -> list[Marker]:
+    """The markers that are not known already. Each known one stands for one marker at most."""
+    unmatched = sorted((marker.text, marker.onset_s) for marker in known)
+    kept = []
+    for marker in sorted(markers):
+        time_s, text = marker.onset_s, marker.text
+        at = bisect_left(unmatched, (text, time_s - near_s))
+        if at < len(unmatched) and unmatched[at] <= (text, time_s + near_s):
+            del unmatched[at]
+        else:
+            kept.append(marker)
+    return kept
 
 
 def _numbers(values: NDArray[Any], limit: float = 1e20) -> NDArray[np.float64]:
@@ -180,13 +215,45 @@ def _markers(signals: Signals, axis: TimeAxis) -> list[Marker]:
             n_missing = int(axis.samples_of(nearest_row)) - nearest_row
         duration_s = duration_s if 0 < duration_s < _LONGEST_MARKER_S else 0.0
         markers.append(Marker((row + n_missing) / axis.rate_hz, text, duration_s))
-    stamps_s = [stamp_s for stamp_s, _ in signals.stamped_events]
-    onsets_s = axis.onsets_s(stamps_s).tolist()
-    for onset_s, (stamp_s, text) in zip(onsets_s, signals.stamped_events, strict=True):
-        if math.isnan(onset_s) and signals.stamps is not None:  # the stamps keep no even time
-            onset_s = stamp_s - float(signals.stamps[0])
-        markers.append(Marker(onset_s, text))
     return markers
+
+
+def _stamped_markers(signals: Signals, axis: TimeAxis) -> list[Marker]:
+    if signals.stamps is None or not signals.stamped_events:
+        return []
+    moments_s = np.array([marker.onset_s for marker in signals.stamped_events])
+    if axis.ticks is None:  # the stamps keep no even time
+        onsets_s = moments_s - signals.stamps[0]
+    elif axis.ticks.jitter_s < _EXACT_STAMPS_S:
+        onsets_s = axis.onsets_s(moments_s)
+    else:
+        onsets_s = _evened(_numbers(signals.stamps), axis, axis.ticks.jitter_s).onsets_s(moments_s)
+    texts = (marker.text for marker in signals.stamped_events)
+    return list(map(Marker, onsets_s.tolist(), texts))
+
+
+def _evened(stamps_s: NDArray[np.float64], axis: TimeAxis, jitter_s: float) -> TimeAxis:
+    """The same axis, whose ticks lie on lines that are fitted through the stamps.
+
+    A single stamp tells when its sample arrived, which may be tens of milliseconds off.
+    """
+    rows = np.flatnonzero(np.isfinite(stamps_s))
+    times_s = axis.samples_of(rows) / axis.rate_hz
+    lags_s = stamps_s[rows] - times_s
+    pauses = np.diff(times_s) > _LEAST_PAUSE_S
+    jumps = abs(np.diff(lags_s)) > LEAST_JUMP_S + jitter_s
+    ends, ends_s = [], []
+    for run in np.split(np.arange(len(rows)), np.flatnonzero(pauses | jumps) + 1):
+        for piece in np.array_split(run, math.ceil(len(run) / axis.rate_hz / _EVENED_S)):
+            if len(piece) > 1:
+                lag_at = np.polynomial.Polynomial.fit(times_s[piece], lags_s[piece], 1)
+                outer = piece[[0, -1]]
+                ends += rows[outer].tolist()
+                ends_s += (times_s[outer] + lag_at(times_s[outer])).tolist()
+    evened = copy(axis)
+    if ends:
+        evened.ticks = Ticks(np.array(ends), np.maximum.accumulate(ends_s), jitter_s)
+    return evened
 
 
 def _info(signals: Signals, rate_hz: int, eeg: NDArray[np.float64]) -> StreamInfo:

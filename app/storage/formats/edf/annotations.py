@@ -11,7 +11,10 @@ _ESCAPE = "\N{SYMBOL FOR ESCAPE}"
 # The first three end an annotation, and MNE drops one that holds a line break. Each is stored as
 # its picture from Unicode's Control Pictures.
 _PICTURES = {control: chr(0x2400 + ord(control)) for control in "\0\x14\x15\n\r"}
-_ESCAPED = _PICTURES | {sign: _ESCAPE + sign for sign in (*_PICTURES.values(), _ESCAPE)}
+# EDF+ forbids every other control but the tab. Each is stored as its code in hex, since older
+# recordings use the other pictures as plain text.
+_CODES = {chr(code): f"{_ESCAPE}{code:02x}" for code in range(32) if chr(code) != "\t"}
+_ESCAPED = _CODES | _PICTURES | {sign: _ESCAPE + sign for sign in (*_PICTURES.values(), _ESCAPE)}
 _UNESCAPED = {stored: text for text, stored in _ESCAPED.items()}
 _STORED = re.compile("|".join(_UNESCAPED))
 

@@ -4,7 +4,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
@@ -158,6 +158,13 @@ def record_count_warnings(header: Header, n_found: int) -> list[str]:
     if n_found > header.n_records:
         return [f"The file was not closed. All its {n_found} whole records are read."]
     return []
+
+
+def first_sample_time(start: datetime | None, origin_s: float) -> datetime | None:
+    """The header holds whole seconds, and the first record's onset holds the rest."""
+    with suppress(OverflowError):
+        return start + timedelta(seconds=origin_s) if start else None
+    return start
 
 
 def encode_header(header: Header) -> bytes:

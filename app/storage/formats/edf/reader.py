@@ -13,7 +13,7 @@ from ....errors import InputError
 from ...interpreting.side_markers import with_side_markers
 from ...recording import MAX_RATE_HZ, ReadOptions, Recording
 from .damage import Limits, lost_line_feeds, realign
-from .header import Header, read_header, record_count_warnings
+from .header import Header, first_sample_time, read_header, record_count_warnings
 from .identity import read_identity
 from .records import Records
 from .samples import EdfSamples
@@ -47,6 +47,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     n_samples = axis.n_samples
     if n_samples <= 0:
         raise InputError(f"{path.name} holds no samples: it ended before any arrived.")
+    warnings += axis.warnings
     warnings += _damage_warnings(found, rate_hz, n_samples, mangled)
     warnings += dead_warnings(header, columns)
 
@@ -63,7 +64,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         markers=axis.markers,
         gaps=axis.gaps,
         warnings=tuple(warnings),
-        start=_start(header, path),
+        start=first_sample_time(_start(header, path), axis.origin_s),
         stated_units=stated_units,
     )
     if identity:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ...interpreting.columns import Columns
 from ...interpreting.events import MARKER_KEYS, MarkerColumn, combine
-from ...markers.marker import Marker
+from ...interpreting.timing.time_axis import SHORTENED_GAP_S
+from ...markers.marker import Marker, marks_bad_signal
 from ...recording import GAP, PADDING, Span, gaps_from, span_of, spans_where
 from .annotations import decode_annotations, unescape
 from .damage import Limits, doubtful_samples
@@ -19,6 +20,9 @@ from .records import Records
 
 _MAX_PAUSE_S = 24 * 3600
 _MNE_PADDING = "BAD_ACQ_SKIP"
+
+_Pause = tuple[float, float]
+"""When it begins and ends, in the file's own seconds."""
 
 
 @dataclass
@@ -90,6 +94,9 @@ class RecordAxis:
     """Without the padding."""
     markers: tuple[Marker, ...]
     gaps: tuple[Marker, ...]
+    origin_s: float
+    """How long after the header's start, which is in whole seconds, the first sample is."""
+    warnings: tuple[str, ...]
 
 
 def lay_out(
@@ -97,7 +104,7 @@ def lay_out(
 ) -> RecordAxis:
     """The axis runs at the nearest whole rate, and each annotation stays on its sample."""
     rate_hz = round(true_rate_hz)
-    starts = _starts(found.record_onsets_s, n_records, per_record, true_rate_hz)
+    starts, long_pauses = _starts(found.record_onsets_s, n_records, per_record, true_rate_hz)
     n_samples = int(starts[-1]) + per_record
 
     def placed(index: int) -> int:
@@ -113,7 +120,13 @@ def lay_out(
     origin_s, pace = found.record_onsets_s.get(0, 0.0), true_rate_hz / rate_hz
     for stored in found.annotations:
         text = unescape(stored.text) if is_ours else stored.text
-        marker = Marker((stored.onset_s - origin_s) * pace, text, stored.duration_s * pace)
+        cut_s = _cut_before(stored.onset_s, long_pauses)
+        cut_within_s = _cut_before(stored.onset_s + stored.duration_s, long_pauses) - cut_s
+        marker = Marker(
+            (stored.onset_s - origin_s - cut_s) * pace,
+            text,
+            (stored.duration_s - cut_within_s) * pace,
+        )
         span = span_of(marker, rate_hz)
         is_padding = stored.text == PADDING or (text == _MNE_PADDING and not is_ours)
         if is_padding and span[1] >= n_samples - 1:
@@ -123,20 +136,38 @@ def lay_out(
         else:
             markers.append(marker)
             # Another tool's bad stretch is a gap, and stays a marker so that its text is kept.
-            if text.startswith("BAD_") and not is_ours:
+            if marks_bad_signal(text) and not is_ours:
                 spans.append(span)
-    return RecordAxis(
-        starts, n_samples, tuple(sorted(markers)), gaps_from(spans, rate_hz, n_samples)
+    gaps = gaps_from(spans, rate_hz, n_samples)
+    warnings = tuple(
+        f"A pause of {(end_s - begin_s) / 3600:.1f} hours at "
+        f"{begin_s - origin_s - _cut_before(begin_s, long_pauses):.2f} s is cut to "
+        f"{SHORTENED_GAP_S} s, so later times are too early. Split the file to keep them true."
+        for begin_s, end_s in long_pauses
     )
+    return RecordAxis(starts, n_samples, tuple(sorted(markers)), gaps, origin_s, warnings)
 
 
 def _starts(
     onsets_s: dict[int, float], n_records: int, per_record: int, rate_hz: float
-) -> NDArray[np.int64]:
+) -> tuple[NDArray[np.int64], list[_Pause]]:
+    """Each record's first sample, and the pauses that were too long to keep whole."""
     steps = np.full(n_records, per_record, np.int64)
     steps[0] = 0
+    record_s, long_pauses = per_record / rate_hz, []
+    last_s = next(reversed(onsets_s.values()), 0.0)
     for record, onset_s in onsets_s.items():
-        step_s = onset_s - onsets_s.get(record - 1, onset_s)
-        if per_record / rate_hz < step_s < _MAX_PAUSE_S:
-            steps[record] = round(step_s * rate_hz)
-    return steps.cumsum()
+        before_s = onsets_s.get(record - 1, onset_s)
+        if record_s < onset_s - before_s < _MAX_PAUSE_S:
+            steps[record] = round((onset_s - before_s) * rate_hz)
+        elif before_s + max(_MAX_PAUSE_S, record_s) <= onset_s <= last_s:  # else it is garbled
+            steps[record] += round(SHORTENED_GAP_S * rate_hz)
+            long_pauses.append((before_s + record_s, onset_s))
+    return steps.cumsum(), long_pauses
+
+
+def _cut_before(time_s: float, long_pauses: list[_Pause]) -> float:
+    """How many of the file's seconds before this time are left out."""
+    return sum(
+        max(min(time_s, end_s) - begin_s - SHORTENED_GAP_S, 0) for begin_s, end_s in long_pauses
+    )

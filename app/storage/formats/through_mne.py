@@ -1,4 +1,4 @@
-"""MNE's own format, which only MNE reads."""
+"""The formats that MNE reads for us: its own FIF, and GDF, which OpenViBE and BioSig write."""
 
 from pathlib import Path
 from typing import Any
@@ -11,14 +11,7 @@ from .guard import check_size, library_errors
 
 
 def read_fif(path: Path, options: ReadOptions) -> Recording:
-    check_size(path)
-    try:
-        import mne
-    except ImportError:
-        raise InputError(
-            f"{path.name} is a FIF, which opens only with MNE-Python. Install that beside "
-            "Mindgauge with `pip install mne`, or `pipx inject mindgauge mne` if you use pipx."
-        ) from None
+    mne = _mne_for(path, "a FIF")
     with library_errors(path, "a FIF"), mne.use_log_level("critical"), path.open("rb") as file:
         try:
             raw = mne.io.read_raw_fif(file, preload=True)
@@ -29,11 +22,34 @@ def read_fif(path: Path, options: ReadOptions) -> Recording:
                 f"{path.name} is a FIF without continuous EEG: it is cut short, or holds epochs "
                 "or results. Open the raw recording that it was made from."
             ) from None
-        signals = _signals(raw, path.name, options)
+        signals = _signals(raw, "FIF", path.name, options)
     return recording_of(path, signals, options)
 
 
-def _signals(raw: Any, file_name: str, options: ReadOptions) -> Signals:
+def read_gdf(path: Path, options: ReadOptions) -> Recording:
+    mne = _mne_for(path, "a GDF")
+    with library_errors(path, "a GDF"), mne.use_log_level("critical"), path.open("rb") as file:
+        # MNE refuses a path with another ending, and takes an open file only from version 1.10 on.
+        raw = mne.io.read_raw_gdf(path if path.suffix.lower() == ".gdf" else file, preload=True)
+        notes = raw.annotations
+        notes.duration[notes.duration * raw.info["sfreq"] < 1.5] = 0  # MNE lends each one a sample
+        signals = _signals(raw, "GDF", path.name, options)
+    return recording_of(path, signals, options)
+
+
+def _mne_for(path: Path, kind: str) -> Any:
+    check_size(path)
+    try:
+        import mne
+    except ImportError:
+        raise InputError(
+            f"{path.name} is {kind}, which opens only with MNE-Python. Install that beside "
+            "Mindgauge with `pip install mne`, or `pipx inject mindgauge mne` if you use pipx."
+        ) from None
+    return mne
+
+
+def _signals(raw: Any, format_name: str, file_name: str, options: ReadOptions) -> Signals:
     names = list(raw.ch_names)
     kinds = raw.get_channel_types()
     if "stim" in kinds:
@@ -51,15 +67,15 @@ def _signals(raw: Any, file_name: str, options: ReadOptions) -> Signals:
             notes.onset, notes.duration, notes.description, strict=True
         )
     ]
-    bad = [event for event in events if event.text.upper().startswith("BAD")]
+    bad = [event for event in events if event.text.upper().startswith("BAD")]  # MNE's rule
     start = raw.info["meas_date"]
     return Signals(
-        "FIF",
+        format_name,
         Columns(tuple(columns.keys[column] for column in used)),
         raw.get_data(used).T,
         rate_hz,
         units="V",
         events=[event for event in events if event.text not in (GAP, PADDING)],
-        bad=[(round(event.row), round(event.row + event.duration_s * rate_hz)) for event in bad],
+        bad=[event.rows(rate_hz) for event in bad],
         start=start.replace(tzinfo=None) if start else None,  # MNE labels local time as UTC
     )

@@ -1,0 +1,65 @@
+"""A table that was compressed with gzip. It is unpacked into a temporary file, and read there."""
+
+import gzip
+import shutil
+import tempfile
+import weakref
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+from ...errors import InputError
+from ..recording import ReadOptions, Recording
+from . import HEAD_BYTES, TABLE, Head, format_of
+from .guard import MAX_BYTES, damaged
+from .table.reader import read_table
+
+_KIND = "a gzip file"
+_PIECE_BYTES = 2**20
+
+
+def read_gzipped(path: Path, options: ReadOptions) -> Recording:
+    """The temporary file is kept for as long as the recording is in use."""
+    folder = Path(tempfile.mkdtemp(prefix="mindgauge-"))
+    try:
+        text_path = folder / path.name  # so that messages name the user's file
+        warnings = _unpack(path, text_path)
+        recording = read_table(path, options, text_path)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(recording.fetch, shutil.rmtree, folder, ignore_errors=True)
+    return replace(recording, warnings=(*warnings, *recording.warnings))
+
+
+def _unpack(path: Path, text_path: Path) -> list[str]:
+    """Returns any warning. The size that a gzip file states cannot be trusted, so we count."""
+    piece = b""
+    try:
+        with gzip.open(path) as source, text_path.open("wb") as target:
+            piece = source.read(HEAD_BYTES)
+            if format_of(Head(path.stem, piece)) is not TABLE:
+                raise InputError(
+                    f"{path.name} is compressed with gzip, and holds no table. "
+                    "Unpack it, and open the recording in it."
+                )
+            while piece:
+                target.write(piece)
+                if target.tell() > MAX_BYTES:
+                    raise InputError(
+                        f"{path.name} unpacks to over {MAX_BYTES >> 20} MB, the limit for gzip. "
+                        "Unpack it yourself, since a plain table may be of any size."
+                    )
+                piece = source.read1(_PIECE_BYTES)  # `read` would drop what lies before a cut
+    except EOFError:
+        if not piece:
+            raise damaged(path, _KIND) from None
+        return ["The gzip file is cut short. The rows before the cut are read."]
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise damaged(path, _KIND) from error
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be unpacked in {tempfile.gettempdir()}: {error.strerror}. "
+            "Unpack it yourself, and open the table in it."
+        ) from error
+    return []
