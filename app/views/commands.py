@@ -8,6 +8,7 @@ from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QWidget
 
 from .command_ids import Id
+from .keyboard import LatinShortcuts
 from .widgets import plain_tip
 
 WhyNot = Callable[[], str]
@@ -36,6 +37,7 @@ class Commands:
         self.added: dict[Id, Command] = {}
         self._tell, self._after_each = tell, after_each
         self._shown_reasons: dict[Id, str] = {}
+        LatinShortcuts(window, self.actions.values(), self.explain_key)  # the window owns it
 
     def add(self, id: Id, run: Callable[[], object], why_not: WhyNot | None = None) -> None:
         assert id not in self.added, f"{id.name} has a handler already"

@@ -17,6 +17,7 @@ from ...protocols.placement import listed
 from ...protocols.result_words import is_worse
 from ...protocols.take import running_notice
 from ..dialogs.form import dialog_button
+from ..keyboard import latin_key
 from ..study.screen import ParticipantScreen
 from ..widgets import (
     STRETCH,
@@ -158,7 +159,7 @@ class CalibrationGuide(QDialog):
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event is None or event.isAutoRepeat():  # a held Enter must not run through the pages
             return
-        if event.key() == Qt.Key.Key_P and self.guide.player is not None:
+        if latin_key(event) == Qt.Key.Key_P and self.guide.player is not None:
             self._toggle_pause()
         else:
             super().keyPressEvent(event)

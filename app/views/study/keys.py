@@ -4,6 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent, QKeySequence
 
 from ....device.clock import Clock
+from ..keyboard import latin_key
 
 _SHORTCUT = (
     Qt.KeyboardModifier.ControlModifier
@@ -17,7 +18,7 @@ def key_name(event: QKeyEvent) -> str:
     """Such as "h", "7", "left" or "enter". A shortcut has none."""
     if event.modifiers() & _SHORTCUT:
         return ""
-    name = QKeySequence(event.key()).toString().lower()
+    name = QKeySequence(latin_key(event)).toString().lower()
     return "enter" if name == "return" else name
 
 
