@@ -16,6 +16,7 @@ from ..qt_libraries import qt_remedy
 from ..signals import on_ending_signal
 from .feed import Feed
 from .frame.main_window import MainWindow
+from .macos import without_app_nap
 from .request import OpenRequest
 
 
@@ -29,7 +30,7 @@ def run_window(request: OpenRequest) -> int:
     window = MainWindow(feed, request)
     application.aboutToQuit.connect(window.shut_down)  # on logging out, exec may never return
     window.closed.connect(QApplication.exit)
-    with _hooks(window):
+    with _hooks(window), without_app_nap():
         try:
             window.start()
             application.exec()

@@ -10,6 +10,7 @@ from ...engine.snapshot import Life
 from ..command_ids import MARK_KEYS, Id
 from ..context import Context
 from ..drawing import CENTRE
+from ..macos import show_over_full_screen
 from ..panels.gauge import GaugePanel
 from ..panels.gauge_words import about_profile
 from ..text_strip import TextStrip
@@ -122,6 +123,7 @@ class GaugeWindows:
         self.small = GaugeWindow(context, 11, "")
         self.small.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self.small.resize(270, 250)
+        show_over_full_screen(self.small)
         self._small_is_placed = False
         self.both = (self.large, self.small)
         context.commands.add(Id.LARGE_GAUGE, partial(self._toggle, self.large))
