@@ -21,6 +21,7 @@ from ...device.source import LinkState, LinkStatus
 from ...device.usb.checkup import Findings, check_link
 from ...resources import FOLDER
 from ..errors import InputError
+from ..storage.disk.folders import store_python_warning
 from ..storage.formats.capture import CaptureNotes, notes_path, save_notes
 from .options import add_json, between
 from .output import print_json, printable, tell
@@ -136,6 +137,7 @@ def _as_json(findings: Findings, capture: Path | None) -> dict[str, object]:
         "battery": findings.battery_percent,
         "contact": findings.contact or None,
         "capture": str(capture) if capture else None,
+        "python_warning": store_python_warning() or None,
     }
 
 
@@ -155,6 +157,8 @@ def _as_lines(findings: Findings, capture: Path | None) -> Iterator[str]:
     if capture:
         yield f"{'Capture':<11}{capture}: {findings.n_reports} reports."
         yield f"{'':<11}Send it together with {notes_path(capture).name}, which decrypts it."
+    if warning := store_python_warning():
+        yield f"{'Python':<11}{warning}"
 
 
 def _describe_headset(findings: Findings) -> str:

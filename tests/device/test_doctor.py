@@ -55,6 +55,17 @@ def test_it_names_the_check_that_fails_and_ends_in_the_stated_time(doctor, dongl
     assert remedy.endswith(found["remedy"])
 
 
+def test_it_says_that_the_stores_python_hides_the_profiles_and_the_inbox(doctor, monkeypatch):
+    monkeypatch.setattr("sys.base_prefix", r"C:\Program Files\WindowsApps\Python.3.13_x64")
+    assert "Store" not in doctor([])[1]  # MINDGAUGE_HOME is the remedy
+    monkeypatch.setattr("mindgauge.app.cli.main.start_log", lambda: None)
+    monkeypatch.delenv("MINDGAUGE_HOME")
+    assert "Microsoft Store" in doctor([])[1].splitlines()[-1]
+    assert "MINDGAUGE_HOME" in json.loads(doctor([], "--json")[1])["python_warning"]
+    monkeypatch.setattr("sys.base_prefix", r"C:\Python313")
+    assert json.loads(doctor([], "--json")[1])["python_warning"] is None
+
+
 def test_on_linux_it_gives_the_command_for_the_udev_rule(doctor, monkeypatch):
     monkeypatch.setattr("sys.platform", "linux")
     assert str(UDEV_RULE) in doctor([FakeDongle(allowed_from_s=np.inf)])[1]

@@ -1,11 +1,14 @@
 """Who and what the next recording is about, and where it goes."""
 
+from pathlib import Path
+
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from ...engine.recordings import with_wearer
 from ...storage.details import Details
+from ...storage.disk.folders import recordings_folder, upload_warning
 from ..context import Context
-from ..widgets import plain_label, row
+from ..widgets import plain_label, row, set_tone
 from .form import Dialog, dialog_button, form
 
 
@@ -36,7 +39,11 @@ class DetailsDialog(Dialog):
         hint = "All are optional. The participant and the study go into the file's name and header."
         if context.feed.engine.recording is not None:
             hint = "These apply to the next recording. To add a note to this one, press T."
-        self.fill(fields, plain_label(hint, "small", wrap=True), accept="Save")
+        self.uploads = plain_label(wrap=True)
+        set_tone(self.uploads, "warning")
+        self.fill(fields, self.uploads, plain_label(hint, "small", wrap=True), accept="Save")
+        self.folder.textChanged.connect(self._warn_of_uploads)
+        self._warn_of_uploads()
         self.participant.setFocus()
 
     @property
@@ -51,6 +58,11 @@ class DetailsDialog(Dialog):
         if (folder := self.folder.text().strip()) != str(self._context.folder):
             self._context.change(recordings_folder=folder)
         super().accept()
+
+    def _warn_of_uploads(self) -> None:
+        warning = upload_warning(Path(self.folder.text().strip() or recordings_folder()))
+        self.uploads.setText(warning)
+        self.uploads.setVisible(bool(warning))
 
     def _browse(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Record to", self.folder.text()):

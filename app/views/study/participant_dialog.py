@@ -28,6 +28,7 @@ from ...protocols.participants import (
 )
 from ...protocols.study import Study, schedule
 from ...storage.details import Details
+from ...storage.disk.folders import upload_warning
 from ...storage.disk.names import new_recording_path
 from ...storage.profiles.names import files_of
 from ..dialogs.form import dialog_button, form
@@ -203,6 +204,6 @@ class ParticipantDialog(QDialog):
         return ""
 
     def _warn(self, caution: str) -> None:
-        notice = self._situation.notice
-        self._warning.setText("\n".join(filter(None, (caution, notice))))
-        self._warning.setVisible(bool(caution or notice))
+        warnings = (caution, self._situation.notice, upload_warning(self.folder))
+        self._warning.setText("\n".join(filter(None, warnings)))
+        self._warning.setVisible(any(warnings))
