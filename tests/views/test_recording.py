@@ -231,6 +231,7 @@ def test_a_display_that_qt_cannot_open_gets_two_plain_lines(monkeypatch):
         said = process.communicate(timeout=60)[1]
     assert (process.returncode, len(said.splitlines())) == (1, 2)
     assert "mindgauge monitor" in said
+    assert ("libxcb-cursor0" in said) == (sys.platform == "linux")
 
 
 def test_a_double_click_or_press_on_record_is_one(operator):
