@@ -124,6 +124,16 @@ def test_annotations_of_other_tools(opened):
         Marker(5, "één", 2),
     )
     assert (recording.gaps, recording.duration_s) == ((Marker(1, "BAD_gap", 0.5),), 9.5)
+    assert recording.start == datetime(2020, 9, 27, 17, 46, 53, 250_000)
+
+
+@pytest.mark.parametrize(("text", "n_gaps"), [("bad blink", 1), ("Bad", 1), ("badminton", 0)])
+def test_an_annotation_that_begins_with_the_word_bad_is_a_gap(opened, text, n_gaps):
+    notes = [f"+{n}\x14\x14\0".encode() for n in range(10)]
+    notes[0] += f"+1\x152\x14{text}\x14\0".encode()
+    recording = opened(edf_bytes(eeg_signals(N), reserved="EDF+C", notes=notes))
+    assert recording.markers == (Marker(1, text, 2),)
+    assert recording.gaps == (Marker(1, "BAD_gap", 2),) * n_gaps
 
 
 def test_a_pause_in_a_discontinuous_file_is_a_gap(opened):
@@ -134,6 +144,27 @@ def test_a_pause_in_a_discontinuous_file_is_a_gap(opened):
     assert recording.gaps == (Marker(4, "BAD_gap", 2.5),)
     assert close(chunk.samples_uv[~chunk.filled])
     assert recording.markers == (Marker(8, "after"),)
+
+
+def test_a_pause_of_a_day_is_a_short_gap_and_later_markers_stay_on_their_samples(opened):
+    notes = [f"+{n + (90_000 if n >= 4 else 0)}\x14\x14\0".encode() for n in range(10)]
+    notes[0] += b"+1\x14before\x14\0+3\x1590002\x14across\x14\0+500\x14within\x14\0"
+    notes[5] += b"+90005.5\x14after\x14\0"
+    recording = opened(edf_bytes(eeg_signals(N), reserved="EDF+D", notes=notes))
+    assert (recording.gaps, recording.duration_s) == ((Marker(4, "BAD_gap", 10),), 20)
+    assert recording.markers == (
+        Marker(1, "before"),
+        Marker(3, "across", 12),
+        Marker(14, "within"),
+        Marker(15.5, "after"),
+    )
+    assert "25.0 hours at 4.00 s is cut to 10 s" in recording.warnings[0]
+
+
+def test_one_garbled_time_in_a_discontinuous_file_is_no_pause(opened):
+    notes = [f"+{900_004 if n == 4 else n}\x14\x14\0".encode() for n in range(10)]
+    recording = opened(edf_bytes(eeg_signals(N), reserved="EDF+D", notes=notes))
+    assert (recording.gaps, recording.duration_s) == ((), 10)
 
 
 def test_emotivpro_markers_are_named_by_the_side_file_and_not_repeated(opened, tmp_path):

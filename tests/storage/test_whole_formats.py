@@ -1,6 +1,7 @@
-"""BDF, XDF, workbooks, EEGLAB, MATLAB, FIF and Cortex's messages."""
+"""BDF, XDF, workbooks, EEGLAB, MATLAB, FIF, GDF and Cortex's messages."""
 
 import json
+import re
 import sys
 from datetime import datetime
 
@@ -15,7 +16,16 @@ from mindgauge.app.storage.interpreting.units.scale import Scale
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS, WIRE_ORDER
-from support.other_formats import UV, N, write_bdf, write_set, xdf_bytes, xdf_stream
+from support.other_formats import (
+    UV,
+    N,
+    write_bdf,
+    write_gdf,
+    write_mat73,
+    write_set,
+    xdf_bytes,
+    xdf_stream,
+)
 from support.recordings import everything
 
 SENSORS = dict(zip(CHANNELS, UV.T, strict=True))
@@ -54,6 +64,14 @@ def test_emotivpros_bdf_gives_contact_markers_and_interpolated_samples(tmp_path)
     assert everything(recording).contact[0].tolist() == [4] * 7 + [1] + [4] * 6
 
 
+def test_a_bad_annotation_is_a_gap_in_a_bdf_and_in_eeglab(tmp_path):
+    bdf = write_bdf(tmp_path / "a.bdf", SENSORS, [(1, 0.5, "bad blink"), (3, 1, "badge")])
+    eeglab = write_set(tmp_path / "a.set", [("bad blink", 129, 64), ("badge", 385, 128)])
+    for recording in map(open_recording, (bdf, eeglab)):
+        assert recording.gaps == (gap(128, 64),)
+        assert recording.markers == (Marker(1, "bad blink", 0.5), Marker(3, "badge", 1))
+
+
 def test_a_cut_bdf_gives_its_whole_records(tmp_path):
     path = write_bdf(tmp_path / "a.bdf", SENSORS)
     path.write_bytes(path.read_bytes()[:-100])
@@ -70,7 +88,7 @@ def test_a_bdf_is_read_without_pyedflib_to_the_ends_of_its_24_bits(tmp_path, mon
         *(Signal(n, 128, scale, "uV") for n in CHANNELS),
         Signal("BDF Annotations", 9, scale),
     )
-    header = encode_header(Header("X", "X", None, signals, "BDF+C"))
+    header = encode_header(Header("X", "X", datetime(2024, 3, 1, 9), signals, "BDF+C"))
     samples = b"".join(int(n).to_bytes(3, "little", signed=True) for n in digital) * 14
     notes = b"+0.25\x14\x14\0+0.75\x14go\x14".ljust(27, b"\0")
     path = tmp_path / "a.bdf"
@@ -79,6 +97,7 @@ def test_a_bdf_is_read_without_pyedflib_to_the_ends_of_its_24_bits(tmp_path, mon
     found_uv = everything(recording).samples_uv[:, 13]
     np.testing.assert_allclose(found_uv, digital * scale.step + scale.offset, atol=4e-4)
     assert recording.markers == (Marker(0.5, "go"),)
+    assert recording.start == datetime(2024, 3, 1, 9, 0, 0, 250_000)
     path.write_bytes(BDF_SIGNATURE + header[8:] + samples + bytes(27))
     assert "damaged" in open_recording(path).warnings[0]
 
@@ -159,6 +178,84 @@ def test_an_xdf_that_was_not_closed_gives_what_it_has(xdf, n_cut):
     assert "not closed" in recording.warnings[0]
 
 
+EPOC_X = xdf_stream("Epoc X", "EEG", 128, STAMPS, UV)
+
+
+def timed(recording):
+    return [(round(marker.onset_s, 3), marker.text) for marker in recording.markers]
+
+
+def test_an_xdf_cut_among_its_clock_offsets_keeps_its_samples(tmp_path):
+    content = xdf_bytes(xdf_stream("Epoc X", "EEG", 128, STAMPS[:64], UV), n_last_offsets=5)
+    footer_at = content.rindex(b"<info>") - 11
+    for length in range(footer_at - 27, footer_at + 11, 4):
+        (tmp_path / "a.xdf").write_bytes(content[:length])
+        recording = open_recording(tmp_path / "a.xdf")
+        assert recording.n_samples >= 63
+        assert "not closed" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("labels", [(), ("MarkerTime", "MarkerValue", "CurrentTime")])
+def test_the_vendors_lsl_marker_is_its_value_at_the_time_of_its_event(xdf, labels):
+    values = [[1.7e9, 7, 1.7e9 + 0.05], [1.7e9 + 2, 8, 1.7e9 + 2.5]]
+    vendors = xdf_stream("Task", "Markers", 0, [1002.05, 1004.5], values, labels, bits=64)
+    other = xdf_stream("Keys", "Markers", 0, [1005], [[1, 2, 3]])
+    assert timed(xdf(EPOC_X, vendors, other)) == [(2, "7"), (4, "8"), (5, "1 2 3")]
+
+
+def test_a_marker_stream_that_was_recorded_twice_counts_once(xdf):
+    recording = xdf(
+        EPOC_X,
+        xdf_stream("Task", "Markers", 0, [1001, 1001.002, 1002], ["go", "go", "stop"]),
+        xdf_stream("Task", "Markers", 0, [1001.001, 1002.001, 1003], ["go", "stop", "go"]),
+        xdf_stream("Keys", "Markers", 0, [1002], ["stop"]),
+    )
+    assert timed(recording) == [(1, "go"), (1.002, "go"), (2, "stop"), (2, "stop"), (3, "go")]
+    assert "'Task' was recorded twice. 2 markers" in recording.warnings[0]
+
+
+def test_a_marker_that_the_eegs_own_channel_repeats_counts_once(xdf):
+    values = np.column_stack([UV, np.isin(np.arange(N), (132, 384)) * 7])
+    recording = xdf(
+        xdf_stream("EEG", "EEG", 128, STAMPS, values, (*CHANNELS, "Markers")),
+        xdf_stream("Task", "Markers", 0, [1001], [[7]]),
+    )
+    assert timed(recording) == [(1, "7"), (3, "7")]
+    assert "repeats 1 markers" in recording.warnings[0]
+
+
+def test_markers_on_another_clock_are_left_out_with_the_cause(xdf):
+    recording = xdf(
+        EPOC_X,
+        xdf_stream("Task", "Markers", 0, [1.7e9], ["go"]),
+        xdf_stream("Keys", "Markers", 0, [1002], ["a"]),
+    )
+    assert timed(recording) == [(2, "a")]
+    assert re.search("'Task'.*different clocks", recording.warnings[0])
+
+
+def test_xdf_markers_do_not_inherit_the_jitter_of_the_samples_stamps(xdf):
+    """The headset runs 0.9% slow, and loses 3 s. Each batch of 4 samples is up to 60 ms off."""
+    samples = np.delete(np.arange(60 * 128), range(30 * 128, 30 * 128 + 400))
+    jitter_s = np.random.default_rng(0).uniform(-0.06, 0.06, len(samples) // 4).repeat(4)
+    values = np.column_stack([samples % 128, np.resize(UV, (len(samples), 14))])
+    stamps = 1000 + samples / 128 * 1.009 + jitter_s
+    onsets_s = np.array([*np.arange(1, 30, 0.7), *np.arange(34, 59, 0.7)])
+    recording = xdf(
+        xdf_stream("EEG", "EEG", 128, stamps, values, ("Counter", *CHANNELS)),
+        xdf_stream("Task", "Markers", 0, 1000 + onsets_s * 1.009, ["go"] * len(onsets_s)),
+    )
+    assert recording.gaps == (gap(30 * 128, 400),)
+    assert [marker.onset_s for marker in recording.markers] == pytest.approx(onsets_s, abs=1 / 128)
+
+
+def test_openvibes_signal_stream_is_eeg_unless_another_says_that_it_is(xdf):
+    signal = xdf_stream("openvibeSignal", "signal", 128, STAMPS, UV)
+    assert_samples(xdf(signal, channel_order="standard"))
+    eeg = xdf_stream("Headset", "EEG", 128, STAMPS[:256], UV[256:512])
+    assert_samples(xdf(signal, eeg, channel_order="standard"), UV[256:512])
+
+
 def write_workbook(path, **sheets):
     import openpyxl
 
@@ -214,6 +311,24 @@ def test_eeglab_epochs_are_kept_apart(tmp_path, in_fdt):
     assert "2 epochs" in recording.warnings[0]
 
 
+def test_eeglabs_numeric_boundary_is_a_gap(tmp_path):
+    recording = open_recording(
+        write_set(tmp_path / "a.set", [(-99.0, 256.5, 64.0), (7.0, 385, [])])
+    )
+    assert (recording.gaps, recording.markers) == ((gap(256, 64),), (Marker(3.5, "7"),))
+
+
+def test_eeglab_saved_as_matlab_7_3(tmp_path):
+    events = [(7, 129, []), ("boundary", 256.5, 64), ("gö", 385, 64)]
+    dataset = {"data": UV.T, "nbchan": 14, "pnts": N, "trials": 1, "srate": 128, "subject": []}
+    dataset["chanlocs"] = tuple({"labels": name} for name in CHANNELS)
+    dataset["event"] = tuple({"type": a, "latency": b, "duration": c} for a, b, c in events)
+    recording = open_recording(write_mat73(tmp_path / "a.set", {"EEG": dataset}))
+    assert_samples(recording)
+    assert recording.gaps == (gap(256, 64),)
+    assert recording.markers == (Marker(1, "7"), Marker(3.5, "gö", 0.5))
+
+
 def test_eeglab_names_its_missing_fdt(tmp_path):
     path = write_set(tmp_path / "a.set", in_fdt=True)
     with pytest.raises(InputError, match=r"Open the \.set"):
@@ -248,6 +363,29 @@ CELLS = np.array(WIRE_ORDER, object)
 )
 def test_matlab_with_names_and_a_rate(mat, variables):
     assert_samples(mat(variables), rate_hz=256)
+
+
+def test_fieldtrips_struct_beside_a_copy_of_its_samples_in_matlab_7_3(tmp_path):
+    data = {"trial": [WIRED.T], "label": list(WIRE_ORDER), "fsample": 256}
+    path = write_mat73(tmp_path / "a.mat", {"data": data, "raw": WIRED})
+    assert_samples(open_recording(path), rate_hz=256)
+
+
+def test_matlab_7_3_neither_unpacks_without_end_nor_reads_another_file(tmp_path, monkeypatch):
+    import h5py
+
+    path = write_mat73(tmp_path / "a.mat", {"label": list(CHANNELS)})
+    UV.tofile(tmp_path / "other")
+    with h5py.File(path, "r+") as file:
+        file.create_dataset("data", UV.shape, "f8", external=tmp_path / "other")
+    with pytest.raises(InputError, match="damaged or cut short"):
+        open_recording(path)
+    with h5py.File(path, "r+") as file:
+        del file["data"]
+        file.create_dataset("data", (10**7, 14), "f8", chunks=True)
+    monkeypatch.setattr(matlab_loader, "_unpack_apart", UNPACK_APART)
+    with pytest.raises(InputError, match="over 1024 MB"):
+        open_recording(path)
 
 
 def test_matlab_without_names_needs_an_order_unless_the_sdk_wrote_it(mat):
@@ -322,6 +460,17 @@ def test_fif_gives_annotations_triggers_and_bad_stretches(tmp_path, monkeypatch)
         open_recording(path)
 
 
+@pytest.mark.parametrize("name", ["a.gdf", "any name"])
+def test_gdf_gives_its_events_and_its_start(tmp_path, monkeypatch, name):
+    recording = open_recording(write_gdf(tmp_path / name))
+    assert_samples(recording)
+    assert (recording.format, recording.markers) == ("GDF", (Marker(2, "769"),))
+    assert recording.start == datetime(2024, 3, 1, 9, 12, 5)
+    monkeypatch.setitem(sys.modules, "mne", None)
+    with pytest.raises(InputError, match=r"a GDF.*pip install mne"):
+        open_recording(tmp_path / name)
+
+
 def cortex_messages(n_sensors=14):
     for n, sample in enumerate(UV[:, :n_sensors].tolist()):
         markers = [{"label": "go", "value": 2, "isStop": False}] if n == 256 else []
@@ -380,6 +529,8 @@ WRITERS = {
     "a.xlsx": lambda path: write_workbook(path, One=[CHANNELS, *UV[:64]]),
     "a.set": lambda path: write_set(path, [("go", 9, 0)]),
     "a_raw.fif": write_fif,
+    "a.gdf": write_gdf,
+    "a.mat": lambda path: write_mat73(path, {"data": UV, "label": list(CHANNELS)}),
 }
 
 

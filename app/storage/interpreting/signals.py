@@ -32,7 +32,7 @@ _SLACK_S = 0.5
 _SAME_EVENT_S = 0.1
 _LEAST_PAUSE_S = 0.1
 _EXACT_STAMPS_S = 0.001
-_EVENED_S = 20
+_EVENED_S = 60
 """Long enough to average out the stamps' jitter, and short enough to follow a clock's drift."""
 
 
