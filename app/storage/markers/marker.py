@@ -65,4 +65,4 @@ def vendors_marker(
         earliest_s = 0
     if not all(earliest_s < time_s < latest_s for time_s in (event_s, sent_s)):
         return None
-    return value, sent_s - event_s
+    return value, round(sent_s - event_s, 6)  # a Unix time holds no finer digits
