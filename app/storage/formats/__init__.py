@@ -21,7 +21,7 @@ __all__ = ["ONLY_EEG", "PLAIN", "RECORDING_ENDINGS", "ending_of", "must_be_recor
 
 HEAD_BYTES = 1024
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_EMOKIT_LOG = re.compile(r"(\W0b[01]{1,8}){32}")
+_EMOKIT_LOG = re.compile(r"(\W{1,4}0b[01]{1,8}){32}")
 
 
 @dataclass(frozen=True)
