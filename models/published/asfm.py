@@ -43,17 +43,24 @@ class ASFM(ClassifierMixin, BaseEstimator):
         source_axes, target_axes = _axes(source, count), _axes(target, count)
         source, target = source @ source_axes @ source_axes.T @ target_axes, target @ target_axes
 
-        model = LogisticRegression(C=self.C, class_weight="balanced", solver="newton-cholesky")
-        model.fit(source, labels)
+        model = self._regression(source, labels)
         n_rounds = 0 if X_target is None else self.n_rounds
         for _ in range(n_rounds):
             chances = model.predict_proba(target)
             sure = chances.max(axis=1) > self.threshold
             guesses = chances[sure].argmax(axis=1)
-            model.fit(np.concatenate([source, target[sure]]), np.concatenate([labels, guesses]))
+            model = self._regression(
+                np.concatenate([source, target[sure]]), np.concatenate([labels, guesses])
+            )
         self.coef_ = target_axes @ model.coef_[0]
         self.intercept_ = model.intercept_[0] - centre @ self.coef_
         return self
+
+    def _regression(self, X: Array, labels: Ids) -> LogisticRegression:
+        # A weight of C on every window is the same as the argument C, which scikit-learn 1.10
+        # replaces with one that earlier versions lack.
+        model = LogisticRegression(class_weight="balanced", solver="newton-cholesky")
+        return model.fit(X, labels, sample_weight=np.full(len(X), self.C))
 
     def decision_function(self, X: Array) -> Array:
         log_odds: Array = X @ self.coef_ + self.intercept_

@@ -22,6 +22,7 @@ from support.recordings import (
     counted_chunk,
     counts,
     everything,
+    need_pyedflib,
     read_with_mne,
     read_with_pyedflib,
 )
@@ -68,6 +69,7 @@ def test_a_killed_process_leaves_everything_up_to_the_last_second(tmp_path, seed
 
 
 def test_the_file_is_sound_before_and_in_the_middle_of_every_write(tmp_path, monkeypatch):
+    need_pyedflib()  # before a writer is open
     path, copy = tmp_path / "run.edf", tmp_path / "copy.edf"
     write, promised, seen = EdfAppender._write, 0, set()
 
