@@ -12,7 +12,7 @@ import psutil
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import BlockLabel, Marker
-from mindgauge.app.storage.writing.writer import RecordingWriter
+from mindgauge.app.storage.writing import RecordingWriter
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 

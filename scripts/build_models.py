@@ -15,7 +15,7 @@ from prior_data import build_prior, read_everyone
 
 from mindgauge.app.cli.output import progress
 from mindgauge.app.offline.calibration import calibrate
-from mindgauge.app.storage.profiles.store import save_parameters, save_profile
+from mindgauge.app.storage.profiles import save_parameters, save_profile
 from mindgauge.resources import FOLDER
 
 STEW_NOTES = (

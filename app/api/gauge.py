@@ -18,7 +18,7 @@ from ..engine.pipeline import Pipeline
 from ..errors import InputError
 from ..offline.labelling import Selection
 from ..offline.saved_calibration import calibrate_and_save
-from ..storage.profiles.store import choice_notice, load_profile
+from ..storage.profiles import choice_notice, load_profile
 from ..storage.recording import CHUNK_S, ReadOptions
 from .eeg import PathLike
 

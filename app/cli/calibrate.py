@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..offline.saved_calibration import calibrate_and_save
-from ..storage.profiles.names import KINDS, full_name
+from ..storage.profiles import KINDS, full_name
 from .labelled import add_labelled_input, selection
 from .opening import read_options
 from .output import print_json, printable, progress, tell

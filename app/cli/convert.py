@@ -6,7 +6,7 @@ Markers and gaps go along: inside an EDF, and in OUT.markers.csv beside a CSV.
 import argparse
 from pathlib import Path
 
-from ..storage.writing.conversion import convert
+from ..storage.writing import convert
 from .opening import add_read_options, open_and_warn, tell_written, warn, with_progress
 from .options import add_json
 

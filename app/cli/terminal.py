@@ -14,7 +14,7 @@ from ..engine.signal_alone import CAUTION, DISAGREEMENT, ON
 from ..engine.sitting.rules import can_be_checked
 from ..engine.snapshot import Alert, Notice
 from ..engine.zones import word_for
-from ..storage.profiles.names import BUILT_IN, shown_name
+from ..storage.profiles import BUILT_IN, shown_name
 from ..time_text import clock_text, date_text
 from .output import print_json, printable, tell
 

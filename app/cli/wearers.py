@@ -7,8 +7,8 @@ from ...models import history
 from ...models.profile import Profile
 from ..errors import InputError
 from ..protocols.result_words import entry_kind
-from ..storage.profiles import store
-from ..storage.profiles.names import BUILT_IN, files_of, full_name
+from ..storage import profiles
+from ..storage.profiles import BUILT_IN, files_of, full_name
 from ..time_text import date_text
 from .options import add_json
 from .output import print_json, printable, tell
@@ -51,16 +51,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     match args.action:
         case "rename":
-            store.rename_wearer(args.name, args.new_name)
+            profiles.rename_wearer(args.name, args.new_name)
             tell(printable(f"Renamed {args.name} to {args.new_name}."))
         case "export":
             _load(args.name)
-            tell(printable(f"Wrote {store.export_wearer(args.name, args.file)}"))
+            tell(printable(f"Wrote {profiles.export_wearer(args.name, args.file)}"))
         case "import":
-            tell(printable(f"Imported {store.import_wearer(args.file, args.name)}."))
+            tell(printable(f"Imported {profiles.import_wearer(args.file, args.name)}."))
         case "delete":
             kinds = files_of(args.name)
-            store.delete_wearer(args.name)
+            profiles.delete_wearer(args.name)
             names = [full_name(args.name, work) for work in kinds] if any(kinds) else [args.name]
             tell(printable(f"Deleted {', '.join(names)}."))
         case "history":
@@ -95,8 +95,8 @@ def tested(profile: Profile) -> str:
 
 
 def _load(name: str) -> Profile:
-    profile = store.load_profile(name)
-    if notice := store.choice_notice(name, profile):
+    profile = profiles.load_profile(name)
+    if notice := profiles.choice_notice(name, profile):
         tell(printable(notice))
     return profile
 
@@ -130,18 +130,18 @@ def _take_back(name: str, number: int | None) -> None:
     if not 1 <= number <= len(entries):
         raise InputError(f"There is no entry {number}. The history runs from 1 to {len(entries)}.")
     profile, gone = take_back(earlier, number - 1), entries[number - 1]
-    store.update_profile(earlier, profile, name)
+    profiles.update_profile(earlier, profile, name)
     tell(f"Took back the {entry_kind(gone)} of {_when(gone)}. Verdict now: {tested(profile)}.")
 
 
 def _list(as_json: bool) -> None:
     rows: list[dict[str, object]] = []
     lines = []
-    names = {store.profile_name(*each): each for each in store.list_profiles()}
+    names = {profiles.profile_name(*each): each for each in profiles.list_profiles()}
     width = max(map(len, names), default=0)
     for name, (wearer, work) in names.items():
         try:
-            profile = store.load_profile(name)
+            profile = profiles.load_profile(name)
         except InputError as error:
             rows.append({"wearer": wearer, "work": work, "error": str(error)})
             lines.append(f"{name:{width}}  {error}")

@@ -6,26 +6,45 @@ import re
 import shutil
 import tempfile
 import uuid
+from contextlib import ExitStack
 from itertools import chain, count
 from pathlib import Path
 
 from ..errors import InputError
 from ..storage.disk.folders import recordings_folder
-from ..storage.disk.names import draft_folder
+from ..storage.disk.locks import locked
 
 LOW_SPACE_BYTES = 500_000_000  # a shift at 256 Hz takes about half of this
 SPARE_SPACE_BYTES = 20_000_000
-_LATER_PART = "-part99.edf"
-_LONGEST_ENDING = f"-continued{_LATER_PART}.markers.csv.old"
+_PATIENCE_S = 0.5
+"""Enough to outwait another Mindgauge that only checks the place."""
+_LONGEST_ENDING = "-continued-part99.edf.markers.csv.old"
 """That of a marker file which was set aside, after the recording went on in a spare place."""
 
 
 def check_place(path: Path) -> None:
     """Fail now rather than when the first sample comes, which may be minutes later."""
+    claim(path).close()
+
+
+def claim(path: Path) -> ExitStack:
+    """Check the place, and keep other Mindgauges from the name until the result is closed."""
     if path.suffix.lower() != ".edf":
         raise InputError(
             f"Recordings are EDF files. Give a name that ends in .edf, not {path.name}."
         )
+    with ExitStack() as held:
+        try:
+            held.enter_context(locked(path.with_name(f"{path.name}.lock"), _PATIENCE_S, once=True))
+        except TimeoutError:
+            raise InputError(
+                f"Another Mindgauge is about to record to {path}. Pick another name."
+            ) from None
+        _try_place(path)
+        return held.pop_all()
+
+
+def _try_place(path: Path) -> None:
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True)
@@ -46,8 +65,6 @@ def check_place(path: Path) -> None:
 def _try_longest_names(path: Path) -> None:
     """The limits differ with the system and the disk, so only trying can tell."""
     stem = re.sub(r"(-continued)?(-part\d+)?$", "", path.stem)
-    with draft_folder(path) as folder:
-        (folder / f"{stem}{_LATER_PART}").touch()
     stand_in = path.with_name(stem + uuid.uuid4().hex.ljust(len(_LONGEST_ENDING), "0"))
     stand_in.touch(exist_ok=False)
     stand_in.unlink()

@@ -17,12 +17,12 @@ from threading import Event, Thread
 from typing import Any
 
 from ...device.chunk import Chunk
-from ...device.clock import ClockTime, StreamTime
+from ...device.clock import Clock, ClockTime, StreamTime
 from ..storage.details import Details
-from ..storage.writing.status import GaugeState
+from ..storage.writing import GaugeState
 from .backlog import Backlog, joined
 from .notices import DISK_SPACE, Notices
-from .places import check_place, next_part, space_warning, spare_place
+from .places import check_place, claim, next_part, space_warning, spare_place
 from .recording_files import RecordingFiles
 from .snapshot import Life, RecordingStatus
 from .streams import Placed, Stream, end_of, start_of
@@ -37,26 +37,36 @@ SPARE_EVERY_S = 10.0
 
 
 class Recorder:
+    """One recording, from Record to Stop. Any thread may use it."""
+
     def __init__(
         self,
-        files: RecordingFiles,
+        path: Path,
         details: Details,
         notices: Notices,
-        began_at: ClockTime,
+        clock: Clock,
         *,
+        alert_threshold: Callable[[], float | None],
+        signal_alone: bool,
         unattended: bool,
         on_change: Callable[[], None],
         last_call: Callable[[], None],
     ) -> None:
-        """`last_call` fetches the markers that other programs sent just before the end."""
+        """`last_call` fetches the markers that other programs sent just before the end.
+
+        Raises InputError if the path cannot be used. Then call `start`, or else `cancel`.
+        """
+        self._claim = claim(path)
+        """Holds the name until the first sample has made its file."""
         self.backlog: Backlog[Chunk | Stream | Placed[Any] | Path] = Backlog(HELD_S)
         """A Stream comes before its chunks, and a Path asks for a move."""
-        self.began_at, self.ended_at = began_at, ClockTime(math.inf)
+        self.began_at, self.ended_at = clock(), ClockTime(math.inf)
         self.paths: list[Path] = []
         """The files, once `saved` is set."""
         self.saved = Event()
-        self._status = RecordingStatus(files.path, details=details)
-        self._files, self._notices, self._unattended = files, notices, unattended
+        self._status = RecordingStatus(path, details=details)
+        self._files = RecordingFiles(path, details, notices, clock, alert_threshold, signal_alone)
+        self._notices, self._unattended = notices, unattended
         self._on_change, self._last_call = on_change, last_call
         self._stream: Stream | None = None
         self._failure = ""
@@ -81,6 +91,9 @@ class Recorder:
 
     def start(self) -> None:
         self._thread.start()
+
+    def cancel(self) -> None:
+        self._claim.close()
 
     def move(self, path: Path) -> None:
         """Go on in another file, from the first sample that is not safe in this one."""
@@ -109,6 +122,7 @@ class Recorder:
             self._work(self.backlog.take(0) or [])
             self._finish()
         finally:
+            self._claim.close()
             self.paths = self._files.paths
             self.saved.set()
             self._on_change()
@@ -176,6 +190,7 @@ class Recorder:
             self._written_s += _seconds(entry)
             if isinstance(entry.what, Chunk):
                 files.write(entry.stream, entry.what)
+                self._claim.close()
             else:
                 files.add(entry)
         files.file_events()

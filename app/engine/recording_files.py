@@ -1,9 +1,7 @@
 """The files of one recording, and which of them each sample, marker, reading and trial goes to."""
 
 import math
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -13,9 +11,10 @@ from ...device.chunk import Chunk
 from ...device.clock import Clock, ClockTime, StreamTime
 from ..errors import InputError
 from ..storage.details import Details
+from ..storage.disk.names import free_path
 from ..storage.recordings.side_files.status import PartHeading, part_name
 from ..storage.recordings.side_files.trials import TrialRow
-from ..storage.writing.status import GaugeState, append_next_part
+from ..storage.writing import GaugeState
 from .notices import Notices
 from .places import next_part
 from .recording_part import RecordingPart
@@ -57,8 +56,7 @@ class RecordingFiles:
 
     @property
     def paths(self) -> list[Path]:
-        # Path.exists raises on a dead drive.
-        return [p.path for p in (*self._parts, *self._emptied) if os.path.exists(p.path)]  # noqa: PTH110
+        return [part.path for part in (*self._parts, *self._emptied) if part.is_there]
 
     @property
     def needs_revising(self) -> bool:
@@ -127,16 +125,19 @@ class RecordingFiles:
         if n_trials := sum(isinstance(event.what, TrialRow) for event in self._waiting):
             self._notices.tell(f"No table took {n_trials} of the trials.", is_error=True)
         for part in self._parts:
-            if part.path not in self.paths:
+            if not part.is_there:
                 seconds = part.end_s - part.start_s
-                text = f"{part.path} is gone, with {seconds:.0f} s. Look for its disk or folder."
+                text = (
+                    f"{part.path}, with {seconds:.0f} s, is gone or was changed. "
+                    "Look for it, or for its disk."
+                )
                 self._notices.tell(text, is_error=True)
 
     def _open(self, stream: Stream, first: Chunk) -> RecordingPart:
         now, start_s = self._clock(), start_of(first)
         moment = stream.moment_of(start_s, now)
         start = datetime.now().astimezone() - timedelta(seconds=now - moment)
-        self.path = next_part(self.path)
+        self._choose_name()
         heading = replace(self._heading, alert_threshold=self._alert_threshold())
         earlier = self._parts[-1] if self._parts else None
         if earlier:
@@ -152,16 +153,31 @@ class RecordingFiles:
             )
         else:
             self._began_at = moment
-        part = self.part = RecordingPart(self.path, stream, first, self._details, start, heading)
+        part = self.part = RecordingPart(
+            self.path, stream, first, self._details, start, heading, self._on_restored
+        )
         self._parts.append(part)
         if earlier:
-            with suppress(OSError):  # a reader can also find the parts by their recording_id
-                append_next_part(earlier.path, earlier.file_time(earlier.end_s), part.path)
+            earlier.link(part.path)
         latest = max(place for place in self._switches if place <= (stream.number, start_s))
         if self._switches[latest] and latest != (stream.number, start_s):
             # A part may be opened without the earlier ones, so it repeats the marker.
             self.add(Placed(ON, stream, start_s, start_s))
         return part
+
+    def _choose_name(self) -> None:
+        wanted = self.path
+        self.path = next_part(wanted) if self._parts else free_path(wanted)
+        if self.path != wanted and not self._parts:
+            self._notices.tell(f"Another file took the name {wanted}. Recording to {self.path}.")
+
+    def _on_restored(self, notice: str) -> None:
+        self._notices.tell(notice)
+        latest = self._parts[-1]
+        if latest is self.part:
+            self.path = latest.path
+        if len(self._parts) > 1:
+            self._parts[-2].link(latest.path)
 
     def _file_waiting(self, until_s: StreamTime) -> None:
         """File what lies before this time in the latest file's stream."""
@@ -182,8 +198,10 @@ class RecordingFiles:
     def _file(self, event: Placed[Any]) -> bool:
         """False if it must be tried again."""
         if isinstance(event.what, GaugeState):
-            if (part := self.part) and part.stream is event.stream:
-                part.note(event)
+            latest = self._parts[-1]
+            if event.stream is latest.stream and event.end_s > latest.end_s:
+                return False
+            self._file_reading(event)
             return True
         pieces = self._pieces(event)
         if isinstance(event.what, TrialRow):
@@ -194,6 +212,20 @@ class RecordingFiles:
             if warning := part.mark(piece):
                 self._notices.tell_once(warning)
         return True
+
+    def _file_reading(self, reading: Placed[GaugeState]) -> None:
+        """The gauge may lag behind the recorder, so the reading's part may be closed by now."""
+        for part in self._parts:
+            if part.stream is reading.stream and part.start_s < reading.end_s <= part.end_s:
+                try:
+                    part.note(reading)
+                except OSError as error:
+                    if part is self.part:
+                        raise
+                    self._notices.tell_once(
+                        f"The status file of {part.path.name} lacks its last readings: "
+                        f"{error.strerror}."
+                    )
 
     def _pieces(self, event: Placed[Any]) -> list[tuple[RecordingPart, Placed[Any]]]:
         """An interval is cut where a file ends. What is before the recording is left out."""

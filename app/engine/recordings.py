@@ -11,12 +11,10 @@ from ...device.clock import Clock, ClockTime
 from ...models.profile import Profile
 from ..errors import InputError
 from ..storage.details import Details
-from ..storage.profiles.names import BUILT_IN
+from ..storage.profiles import BUILT_IN
 from .awake import StayAwake
 from .notices import Notices
-from .places import check_place
 from .recorder import Recorder
-from .recording_files import RecordingFiles
 from .snapshot import RecordingStatus
 from .streams import Placed, Stream
 
@@ -91,23 +89,22 @@ class Recordings:
         is_take: bool = False,
         unattended: bool = False,
     ) -> Recorder:
-        check_place(path)
+        recorder = Recorder(
+            path,
+            details,
+            self._notices,
+            self._clock,
+            alert_threshold=self._alert_threshold,
+            signal_alone=signal_alone,
+            unattended=unattended,
+            on_change=self.watch,
+            last_call=self._last_call,
+        )
         with self._lock:
             running = self.take if is_take else self.own
             if running:
+                recorder.cancel()
                 raise InputError(f"Already recording to {running.status.path}. Stop first.")
-            files = RecordingFiles(
-                path, details, self._notices, self._clock, self._alert_threshold, signal_alone
-            )
-            recorder = Recorder(
-                files,
-                details,
-                self._notices,
-                self._clock(),
-                unattended=unattended,
-                on_change=self.watch,
-                last_call=self._last_call,
-            )
             if self._stream is not None:
                 recorder.backlog.put(self._stream)
             self._unsaved += (recorder,)

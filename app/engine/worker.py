@@ -11,7 +11,7 @@ from ...device.clock import Clock, StreamTime
 from ...device.source import LinkStatus
 from ...models.estimate import Estimate
 from ...models.profile import Profile
-from ..storage.writing.status import GaugeState
+from ..storage.writing import GaugeState
 from .alerts import AlertWatch
 from .backlog import Backlog, joined
 from .notices import Notices

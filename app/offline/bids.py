@@ -15,7 +15,7 @@ from ..storage.recording import PADDING, Play, Recording
 from ..storage.recordings import link_of
 from ..storage.recordings.side_files.status import status_path
 from ..storage.recordings.side_files.trials import read_trials
-from ..storage.writing.conversion import write_edf
+from ..storage.writing import write_edf
 from ..version import VERSION
 from .bids_folder import (
     PERSON_KEY,

@@ -13,7 +13,7 @@ from ...models.methods import DEFAULT, get_method, method_name
 from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
 from ..storage.datasets.loading import read_dataset
-from ..storage.profiles.format import decode, encode
+from ..storage.profiles import decode, encode
 from ..storage.recordings import ReadOptions
 from . import priors
 from .labelled_windows import SIMULATED, LabelledWindows, join_examples

@@ -9,7 +9,7 @@ from ...models.gauge import fit_model
 from ...models.history import before_learning
 from ...models.methods import get_method
 from ..errors import InputError
-from ..storage.profiles.store import list_wearers, load_prior, load_profile
+from ..storage.profiles import list_wearers, load_prior, load_profile
 from ..storage.recordings import ReadOptions
 from .labelled_windows import LabelledWindows, join_examples
 from .labelling import Person

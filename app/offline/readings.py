@@ -10,7 +10,7 @@ from ...models.profile import Profile
 from ..engine.pipeline import Pipeline
 from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
-from ..storage.profiles.names import BUILT_IN
+from ..storage.profiles import BUILT_IN
 from ..storage.recording import Play, Recording
 from ..storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from ...models.methods import DEFAULT, get_method, method_name
 from ...models.profile import Profile
 from ..errors import InputError
+from ..storage import profiles
 from ..storage.datasets.loading import read_dataset
-from ..storage.profiles import store
-from ..storage.profiles.names import files_of, full_name, split_name
+from ..storage.profiles import files_of, full_name, split_name
 from ..storage.recording import ReadOptions
 from .calibration import Progress, calibrate, no_progress, refresh
 from .labelling import Selection, label_people
@@ -36,20 +36,20 @@ def calibrate_and_save(
     if refreshes and afresh:
         raise InputError("A refresh builds on the saved profile, so it cannot start afresh.")
     while True:
-        destination = store.profile_destination(name)
-        if store.is_path(name):
+        destination = profiles.profile_destination(name)
+        if profiles.is_path(name):
             wearer, work, target = destination.stem, "", name
             grows = grows_file and destination.exists()
         else:
-            wearer, work = store.place_of(str(name))
+            wearer, work = profiles.place_of(str(name))
             if split_name(str(name))[1] is None and any(files_of(wearer)):
                 tasks = _tasks_in(inputs, method, selection, options)
                 work = _work_like(wearer, tasks, refreshes)
                 tell(f"This goes to {full_name(wearer, work)}. For another, name it as NAME:KIND.")
-            target, grows = store.profile_name(wearer, work), work in files_of(wearer)
+            target, grows = profiles.profile_name(wearer, work), work in files_of(wearer)
         earlier: Profile | None
         if refreshes:
-            earlier = store.load_profile(target)
+            earlier = profiles.load_profile(target)
             profile = refresh(earlier, inputs, selection=selection, options=options)
         else:
             earlier = _earlier(target, tell) if grows else None
@@ -65,17 +65,17 @@ def calibrate_and_save(
                 options=options,
                 progress=progress,
             )
-        if store.is_path(name) and not (grows_file or refreshes):
-            return profile, store.save_profile(profile, target)
+        if profiles.is_path(name) and not (grows_file or refreshes):
+            return profile, profiles.save_profile(profile, target)
         try:
-            return profile, store.update_profile(earlier, profile, target)
-        except store.ProfileChangedError:
+            return profile, profiles.update_profile(earlier, profile, target)
+        except profiles.ProfileChangedError:
             tell(f"The profile {target} was changed meanwhile, so this is fitted again on top.")
 
 
 def _earlier(name: str | Path, tell: Callable[[str], None]) -> Profile | None:
     try:
-        return store.load_profile(name)
+        return profiles.load_profile(name)
     except InputError as error:
         tell(f"{str(error).splitlines()[0]} The new profile starts without it.")
         return None
@@ -94,7 +94,7 @@ def _work_like(wearer: str, tasks: set[str], refreshes: bool) -> str:
     ranked = []
     for work in files_of(wearer):
         with suppress(InputError):
-            saved = store.load_profile(full_name(wearer, work))
+            saved = profiles.load_profile(full_name(wearer, work))
             has_the_tasks = tasks <= set(saved.tasks)
             if refreshes or has_the_tasks:
                 ranked.append((has_the_tasks, saved.created, work))

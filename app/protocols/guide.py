@@ -16,9 +16,9 @@ from ..errors import InputError
 from ..log import log_path
 from ..offline import calibration
 from ..storage.details import Details
-from ..storage.profiles.names import full_name
-from ..storage.profiles.store import (
+from ..storage.profiles import (
     ProfileChangedError,
+    full_name,
     load_profile,
     profile_name,
     update_profile,

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import pytest
@@ -24,11 +25,13 @@ from hypothesis.stateful import (
 
 from mindgauge.app.engine import recorder
 from mindgauge.app.engine.pipeline import Pipeline
+from mindgauge.app.engine.recorder import Recorder
 from mindgauge.app.storage.disk import sync
 from mindgauge.app.storage.recordings import open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.recordings.side_files.trials import TrialRow, read_trials
 from mindgauge.app.storage.writing.appender import EdfAppender
+from mindgauge.app.storage.writing.own_file import OwnFile
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.models.estimate import Estimate
 from mindgauge.models.profile import Model, Profile
@@ -36,9 +39,15 @@ from support.fed import FedEngine
 
 TICKS_PER_S = 256
 CLOSE_S = 1e-3
-LENGTHS_S = st.sampled_from([0.25, 1.0, 2.5, 6.0])
+LENGTHS_S = st.sampled_from([0.125, 0.25, 1.0, 2.5, 6.0])
 faulty = {}
 """Each failed file's inode, and the call that fails on it."""
+between_steps = Lock()
+
+
+def reading_ends(first_index, n_samples, rate_hz):
+    ends = range(first_index + 1, first_index + n_samples + 1)
+    return [end for end in ends if end % (rate_hz // 4) == 0]
 
 
 @dataclass
@@ -49,6 +58,7 @@ class Truth:
     ticks: list = field(default_factory=list)
     markers: list = field(default_factory=list)
     trials: list = field(default_factory=list)
+    readings: list = field(default_factory=list)
 
 
 class Day(RuleBasedStateMachine):
@@ -60,7 +70,7 @@ class Day(RuleBasedStateMachine):
         self.engine = FedEngine()
         self.engine.start()
         self.rate_hz, self.index, self.silent_s, self.names = 128, 0, 0.0, 0
-        self.running, self.ended, self.wearers, self.lost = {}, [], {}, set()
+        self.running, self.ended, self.theirs, self.lost = {}, [], {}, set()
         self.wearer = self.block_began = None
 
     @property
@@ -80,11 +90,13 @@ class Day(RuleBasedStateMachine):
         arrival_s = None if filled else ticks[-1] / TICKS_PER_S
         info, flags = StreamInfo("EPOC", self.rate_hz, 14), np.full(len(ticks), filled)
         self.engine.send(Chunk(info, self.index, counts / 1.95, flags, arrival_s=arrival_s))
+        ends = reading_ends(self.index, len(ticks), self.rate_hz)
         self.index += len(ticks)
+        moments = [self.now - (self.index - end) / self.rate_hz for end in ends]
         self.lost.update(ticks.tolist() if filled else ())
         for truth in self.running.values():
             truth.ticks += ticks.tolist()
-        self.wearers[self.now] = self.wearer or ""
+            truth.readings += [(moment, self.wearer or "") for moment in moments]
         assert self.engine._worker.backlog.wait_until_done(30)
 
     def settle(self):
@@ -175,8 +187,36 @@ class Day(RuleBasedStateMachine):
         if fault != "vanish":
             faulty[path.stat().st_ino] = fault
         elif sys.platform != "win32":  # which will not delete an open file
-            for each in path.parent.glob(f"{path.stem}.*"):
-                each.unlink()
+            with between_steps:
+                if len(list(path.parent.glob("*.edf"))) == 1 and path not in self.theirs:
+                    shutil.rmtree(path.parent)
+        self.signal(1.0)
+
+    @precondition(lambda _: sys.platform != "win32")
+    @rule(
+        is_take=st.booleans(),
+        ending=st.sampled_from([".edf", ".status.csv", ".trials.csv"]),
+        slip=st.sampled_from(["delete", "put back", "save over", "move onto"]),
+    )
+    def meddle(self, is_take, ending, slip):
+        if not (truth := self.running.get(is_take) or self.running.get(not is_take)):
+            return
+        self.signal(0.25)
+        path = truth.recorder.status.path.with_suffix(ending)
+        if not path.exists() or truth.recorder.status.failure:
+            return
+        content = path.read_bytes() if slip == "put back" else self.name().encode() * 9999
+        self.signal(1.0)
+        with between_steps:
+            if truth.recorder.status.path.with_suffix(ending) != path or not path.exists():
+                return
+            is_ours = content == path.read_bytes()
+            if slip in ("delete", "move onto"):
+                path.unlink()
+            if slip != "delete":
+                path.write_bytes(content)
+            if slip != "delete" and not is_ours:
+                self.theirs[path] = content
         self.signal(1.0)
 
     def teardown(self):
@@ -184,12 +224,15 @@ class Day(RuleBasedStateMachine):
             self.engine.stop()
             for truth in (*self.ended, *self.running.values()):
                 self.check(truth)
+            for path, content in self.theirs.items():
+                kept = [path] if path.suffix == ".edf" else path.parent.glob("*")
+                assert not path.parent.exists() or content in map(Path.read_bytes, kept)
         finally:
             faulty.clear()
             shutil.rmtree(self.folder)
 
     def check(self, truth):
-        ticks, spans, markers, trials, ids = [], [], {}, [], set()
+        ticks, spans, markers, trials, readings, ids = [], [], {}, [], [], set()
         for number, path in enumerate(truth.recorder.paths, 1):
             file = open_part(path)
             chunk = file.read(0, file.n_samples)
@@ -210,7 +253,9 @@ class Day(RuleBasedStateMachine):
             wearer = None
             for row in rows:
                 wearer = row["wearer"] if row["profile_changed"] else wearer
-                assert not row["state"] or wearer == self.wearers[start + float(row["time_s"])]
+                readings += [(start + float(row["time_s"]), wearer)] if row["state"] else []
+        for (at, wearer), (true_at, true_wearer) in zip(readings, truth.readings, strict=True):
+            assert 0 <= at - true_at < 0.25 and wearer == true_wearer
         assert ticks == truth.ticks
         assert len(ids) == 1
         assert sorted((name, round(at, 3)) for name, at in trials) == sorted(truth.trials)
@@ -232,24 +277,31 @@ class Day(RuleBasedStateMachine):
             assert found_s == pytest.approx(wanted_s, abs=CLOSE_S)
 
 
-def test_every_sample_and_marker_is_in_exactly_one_file_at_its_true_time(monkeypatch, caplog):
-    def failing(name):
-        real = getattr(EdfAppender, name)
+def test_every_sample_reading_and_marker_is_stored_once_at_its_true_time(monkeypatch, caplog):
+    def failing(owner, name):
+        real = getattr(owner, name)
 
-        def call(appender, *arguments):
-            if appender.path.exists() and faulty.get(appender.path.stat().st_ino) == name:
-                del faulty[appender.path.stat().st_ino]
+        def call(instance, *arguments):
+            path = getattr(instance, "file", instance).path
+            if path.exists() and faulty.get(path.stat().st_ino) == name:
+                del faulty[path.stat().st_ino]
                 raise OSError(errno.EIO, os.strerror(errno.EIO))
-            return real(appender, *arguments)
+            return real(instance, *arguments)
 
-        monkeypatch.setattr(EdfAppender, name, call)
+        monkeypatch.setattr(owner, name, call)
 
     def read(_, chunk):
-        return [Estimate(chunk.end_index / chunk.info.rate_hz, 50.0, "high")]
+        ends = reading_ends(chunk.first_index, len(chunk), chunk.info.rate_hz)
+        return [Estimate(end / chunk.info.rate_hz, 50.0, "high") for end in ends]
 
+    def work(recorder, items, real=Recorder._work):
+        with between_steps:
+            real(recorder, items)
+
+    monkeypatch.setattr(Recorder, "_work", work)
     caplog.set_level(logging.CRITICAL, "mindgauge.app.engine")
-    failing("append")
-    failing("sync")
+    failing(EdfAppender, "append")
+    failing(OwnFile, "sync")
     monkeypatch.setattr(sync.os, "fsync", lambda _: None)
     monkeypatch.setattr(Pipeline, "__init__", lambda *_: None)
     monkeypatch.setattr(Pipeline, "close", lambda _: None)

@@ -39,22 +39,16 @@ def test_the_longest_name_that_passes_can_be_written_and_continued(tmp_path):
 
 
 def test_the_longest_path_that_passes_can_be_written_under_windows_limit(tmp_path, monkeypatch):
-    real_open, longest = os.open, 0
+    real_open = os.open
 
     def limited_open(path, *arguments, **options):
         if len(str(path)) >= 260:
             raise FileNotFoundError(errno.ENOENT, "No such file or directory")
         return real_open(path, *arguments, **options)
 
-    def measured_link(draft, path, link=os.link):
-        nonlocal longest
-        longest = max(longest, len(str(draft)))
-        link(draft, path)
-
     monkeypatch.setattr(os, "open", limited_open)
-    monkeypatch.setattr(os, "link", measured_link)
     path = longest_accepted(tmp_path)
     with pytest.raises(InputError, match="shorter path"):
         check_place(path.with_stem(f"{path.stem}n"))
-    record_with_every_file(path.with_stem(f"{path.stem}-part12"))
-    assert longest == 259
+    record_with_every_file(path.with_stem(f"{path.stem}-continued-part12"))
+    assert max(len(str(each)) for each in tmp_path.iterdir()) == 259

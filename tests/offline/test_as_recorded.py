@@ -19,7 +19,6 @@ from mindgauge.app.storage.markers.stored_alerts import stored_alerts
 from mindgauge.app.storage.profiles.store import load_profile
 from mindgauge.app.storage.recordings import ReadOptions, open_part, open_recording, save_edits
 from mindgauge.app.storage.recordings.side_files.status import status_path
-from mindgauge.app.storage.writing.status import append_next_part
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from support import stored
 from support.fed import COUNTS, counts_in
@@ -143,7 +142,7 @@ def parts(tmp_path, profile):
     first = stored.part(tmp_path / "a" / "run.edf", 1, 0, profile, [Marker(2, "one")])
     path = tmp_path / "b" / "run-continued.edf"
     second = stored.part(path, 2, 12.5, profile, [Marker(1.1, "two")], previous=first)
-    append_next_part(first, 10, second)
+    stored.link(first, 10, second)
     return first, second
 
 

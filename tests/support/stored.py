@@ -1,12 +1,13 @@
 """Recordings whose stored readings a test dictates, so that none could come from the signal."""
 
+import csv
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.side_files.status import PartHeading, status_path
+from mindgauge.app.storage.recordings.side_files.status import COLUMNS, PartHeading, status_path
 from mindgauge.app.storage.writing.status import GaugeState
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.models.estimate import Estimate
@@ -59,6 +60,13 @@ def part(path, number, start_s, profile, markers=(), info=EPOC, previous=""):
     heading = PartHeading("c0ffee", number, start_s, str(previous))
     path.parent.mkdir(exist_ok=True)
     return write(path, chunk, [(0, 10, shown(10 * number, "low", profile))], markers, heading)
+
+
+def link(path, t_s, next_path):
+    """Say at the end of a status file where its recording goes on."""
+    cells = {"time_s": t_s, "next_part": next_path}
+    with status_path(path).open("a", encoding="utf-8", newline="") as file:
+        csv.DictWriter(file, COLUMNS).writerow(cells)
 
 
 def as_version_1(path):

@@ -7,7 +7,7 @@ from ....dsp.windows import STEP_S
 from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ....montage import CHANNELS
-from ...storage.profiles.names import BUILT_IN
+from ...storage.profiles import BUILT_IN
 
 LONGEST_PAUSE = timedelta(hours=3)
 OFF_S = 8.0  # a second without contact spoils the windows of 5 s

@@ -17,7 +17,7 @@ from ....models.profile import Profile
 from ....montage import CHANNELS, REGIONS
 from ....resources import FOLDER
 from ...storage.formats import must_be_recording
-from ...storage.profiles.names import BUILT_IN, shown_name
+from ...storage.profiles import BUILT_IN, shown_name
 from ...storage.recording import Play, Recording
 from ...time_text import clock_text
 from ...version import VERSION

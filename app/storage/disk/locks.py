@@ -1,15 +1,16 @@
 """Keeping two running Mindgauges from doing one thing at once."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 
 @contextmanager
-def locked(path: Path, patience_s: float) -> Iterator[None]:
+def locked(path: Path, patience_s: float, *, once: bool = False) -> Iterator[None]:
     """Hold a lock file, or raise TimeoutError if another holds it for longer than this.
 
     The system lets go of it if the program dies. A disk that has no locks does not stop the work.
+    A lock that is needed only `once` leaves no file behind.
     """
     import filelock  # slow to import
 
@@ -20,4 +21,10 @@ def locked(path: Path, patience_s: float) -> Iterator[None]:
             raise
         except (OSError, NotImplementedError):
             pass
-        yield
+        try:
+            yield
+        finally:
+            held.close()
+            if once:
+                with suppress(OSError):
+                    path.unlink()

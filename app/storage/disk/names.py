@@ -52,10 +52,9 @@ def refuse_existing(path: Path) -> None:
         raise FileExistsError(errno.EEXIST, "Already there, and is never overwritten", str(path))
 
 
-def set_aside(path: Path) -> None:
-    """Move a side file that has outlived its recording out of a new recording's way."""
-    if path.is_file():
-        path.replace(path.with_name(f"{path.name}.old"))
+def set_aside(path: Path) -> Path | None:
+    """Move a side file that is not a recording's own out of its way. Returns where it went."""
+    return path.replace(free_path(path.with_name(f"{path.name}.old"))) if path.is_file() else None
 
 
 @contextmanager

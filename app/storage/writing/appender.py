@@ -11,11 +11,8 @@
   added to an earlier record crosses a page.
 """
 
-import errno
 import heapq
-import io
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -23,8 +20,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..disk.names import draft_path, new_file
-from ..disk.sync import sync_to_drive
+from ..disk.names import draft_path
 from ..formats.edf.annotations import encode_annotation, encode_growing, encode_record_time
 from ..formats.edf.header import (
     ANNOTATIONS_LABEL,
@@ -37,6 +33,7 @@ from ..formats.edf.header import (
 from ..interpreting.units.scale import Scale
 from ..markers.marker import Marker
 from ..recording import GAP, PADDING
+from .own_file import OwnFile
 
 _PAGE = 4096
 # With 512 bytes of room for each 128 Hz, the header and the records are whole pages.
@@ -56,8 +53,7 @@ class _Waiting(NamedTuple):
 class EdfAppender:
     """Appends records of one second. OSError passes up, and leaves the file valid."""
 
-    def __init__(self, path: Path, header: Header) -> None:
-        self.path = path
+    def __init__(self, path: Path, header: Header, *, keeps_copy: bool) -> None:
         self.n_records = 0
         self.held_back: list[Marker] = []
         """Annotations that wait until the file may be replaced by one with more room."""
@@ -70,10 +66,8 @@ class EdfAppender:
         self._first_unfilled = 0
         self._growing: tuple[Marker, int] | None = None
         padding = encode_record_time(0) + encode_annotation(Marker(0, PADDING, 1))
-        with new_file(path) as draft:
-            record = bytes(header.record_bytes) + padding.ljust(self._room, b"\0")
-            draft.write_bytes(self._encode_header(self._room) + record)
-        self._file = io.FileIO(path, "r+")
+        record = bytes(header.record_bytes) + padding.ljust(self._room, b"\0")
+        self.file = OwnFile(path, self._encode_header(self._room) + record, keeps_copy=keeps_copy)
 
     def annotate(self, marker: Marker) -> None:
         """Queue an annotation until the file reaches its onset."""
@@ -87,7 +81,6 @@ class EdfAppender:
         The annotations in `first` go into it ahead of any that are queued. `growing` is one whose
         duration `grow` can change later.
         """
-        self._check_place()
         record = self.n_records
         notes = encode_record_time(record) + (encode_growing(growing) if growing else b"")
         taken = []
@@ -107,7 +100,7 @@ class EdfAppender:
         except OSError:
             self._waiting = sorted(taken + self._waiting)
             with suppress(OSError):
-                self._file.truncate(self._record_at(max(record, 1)))
+                self.file.cut(self._record_at(max(record, 1)))
             raise
         self.n_records += 1
         self._annotation_bytes += len(notes)
@@ -154,21 +147,11 @@ class EdfAppender:
         self._annotation_bytes -= sum(map(len, due))
         self.held_back += [markers[annotation] for annotation in due]
 
-    def sync(self) -> None:
-        self._check_place()
-        sync_to_drive(self._file.fileno())
-
-    def close(self) -> None:
-        self._file.close()
-
-    def reopen(self) -> None:
-        self._file = io.FileIO(self.path, "r+")
-
     def revise(self, n_records: int, markers: list[Marker]) -> None:
         """Keep this many records, with their gaps and with exactly these other annotations."""
         if n_records < self.n_records:
             self._write(RECORD_COUNT_AT, encode_field(n_records))
-            self._file.truncate(self._record_at(n_records))
+            self.file.cut(self._record_at(n_records))
             self.n_records = n_records
         unstored = [entry.marker for entry in self._waiting] + self.held_back
         gaps = [m for m in unstored if m.text in (GAP, PADDING) and m.onset_s < n_records]
@@ -176,8 +159,7 @@ class EdfAppender:
         missing = Counter(map(encode_annotation, markers))
         own_endings = tuple(f"\x14{text}\x14\0".encode() for text in (GAP, PADDING))
         for record in range(n_records):
-            self._file.seek(self._notes_at(record))
-            notes = self._file.read(self._room)
+            notes = self.file.read(self._notes_at(record), self._room)
             kept, *others = (note + b"\0" for note in notes.rstrip(b"\0").split(b"\0"))
             for note in others:
                 if note.endswith(own_endings) or missing[note] > 0:
@@ -201,8 +183,7 @@ class EdfAppender:
                 if self._first_unfilled == self.n_records:
                     return due[done:]
                 at = self._notes_at(self._first_unfilled)
-                self._file.seek(at)
-                used = len(self._file.read(self._room).rstrip(b"\0")) + 1
+                used = len(self.file.read(at, self._room).rstrip(b"\0")) + 1
                 crosses = (at + used) % _PAGE + len(annotation) > _PAGE
                 if used + len(annotation) <= self._room and not (within_pages and crosses):
                     break
@@ -212,31 +193,30 @@ class EdfAppender:
 
     def _widen(self, room_bytes: float, due: list[bytes]) -> None:
         """Replace the file by a copy that has at least this room and holds these annotations."""
-        original, room_before = self._file, self._room
+        original, room_before = self.file, self._room
         record_bytes = self._header.record_bytes + room_before
-        draft = draft_path(self.path)
+        first_at = self._record_at(0)
+        draft = self.file = OwnFile(draft_path(original.path), keeps_copy=original.keeps_copy)
         try:
             left = due
             while left:
                 self._room = _ROOM_STEP * math.ceil(room_bytes / _ROOM_STEP)
-                with io.FileIO(draft, "w+") as self._file:
-                    self._write(0, self._encode_header(self._room))
-                    original.seek(self._record_at(0))
-                    for record in range(self.n_records):
-                        content = original.read(record_bytes) + bytes(self._room - room_before)
-                        self._write(self._record_at(record), content)
-                    self._first_unfilled = 0
-                    left = self._fill(due, within_pages=False)
-                    sync_to_drive(self._file.fileno())
+                self._write(0, self._encode_header(self._room))
+                for record in range(self.n_records):
+                    content = original.read(first_at + record * record_bytes, record_bytes)
+                    self._write(self._record_at(record), content + bytes(self._room - room_before))
+                self._first_unfilled = 0
+                left = self._fill(due, within_pages=False)
                 room_bytes *= 1.5
-            original.close()  # Windows cannot replace a file that is open
-            draft.replace(self.path)
+            draft.sync()
+            original.replace_by(draft)
         except OSError:
             self._room = room_before
-            draft.unlink(missing_ok=True)
             raise
         finally:
-            self._file = io.FileIO(self.path, "r+") if original.closed else original
+            self.file = original
+            draft.release()
+            draft.path.unlink(missing_ok=True)
 
     def _encode_header(self, room: int) -> bytes:
         signals = (*self._header.signals, Signal(ANNOTATIONS_LABEL, room // 2, Scale(-1, 1)))
@@ -251,11 +231,4 @@ class EdfAppender:
         return self._record_at(record) + self._header.record_bytes
 
     def _write(self, at: int, content: bytes) -> None:
-        self._file.seek(at)
-        while content:
-            content = content[self._file.write(content) :]
-
-    def _check_place(self) -> None:
-        # Linux and macOS let us go on writing to a deleted file, which nobody could ever read.
-        if not (self.path.exists() and os.fstat(self._file.fileno()).st_nlink):
-            raise FileNotFoundError(errno.ENOENT, "The file or its folder is gone", str(self.path))
+        self.file.write(at, content)

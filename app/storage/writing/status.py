@@ -1,7 +1,9 @@
 """Writes the status file, whose columns `recordings/side_files/status.py` gives."""
 
+import csv
 import io
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -10,7 +12,6 @@ from ....device.clock import FileTime
 from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ..details import Details
-from ..disk.sync import sync_to_drive
 from ..disk.tables import csv_text, safe_cell
 from ..recordings.side_files.status import (
     COLUMNS,
@@ -23,8 +24,11 @@ from ..recordings.side_files.status import (
     SHOWN,
     PartHeading,
     part_name,
-    status_path,
 )
+from .own_file import OwnFile
+
+_ROUNDING = 1e-6
+"""Of a row. A time that is a difference of two others may lie this far past its true value."""
 
 
 @dataclass(frozen=True)
@@ -36,19 +40,10 @@ class GaugeState:
     alerts_held_back: bool = False
 
 
-def append_next_part(recording_path: Path, t_s: FileTime, next_path: Path) -> None:
-    """End a closed status file with a row that says where its recording goes on."""
-    cells = {"time_s": t_s, "next_part": safe_cell(part_name(next_path, recording_path))}
-    text = csv_text([[cells.get(column) for column in COLUMNS]])
-    with status_path(recording_path).open("r+b") as file:
-        file.seek(-1, io.SEEK_END)
-        if file.read(1) != b"\n":  # a full disk may have cut the last row short
-            text = "\r\n" + text
-        file.write(text.encode(errors="replace"))
-
-
 class StatusWriter:
-    def __init__(self, path: Path, info: StreamInfo, details: Details, part: PartHeading) -> None:
+    def __init__(
+        self, path: Path, info: StreamInfo, details: Details, part: PartHeading, *, keeps_copy: bool
+    ) -> None:
         self._rate_hz = info.rate_hz
         self._simulated = int(info.simulated)
         self._rows: dict[int, dict[str, object]] = {}
@@ -61,13 +56,8 @@ class StatusWriter:
         }
         heading = asdict(replace(part, previous_part=safe_cell(part.previous_part)))
         first = self._cells(0, about | heading)
-        self._file = path.open("x", encoding="utf-8", errors="replace", newline="")
-        try:
-            self._file.write(csv_text([COLUMNS, first]))
-            self._file.flush()
-        except OSError:
-            self.close()
-            raise
+        self.file = OwnFile(path, _encode([COLUMNS, first]), keeps_copy=keeps_copy)
+        self._last_row = b""
 
     def add(self, chunk: Chunk, first_index: int) -> None:
         """Take the contact, motion and battery of a chunk that begins at this sample."""
@@ -88,7 +78,8 @@ class StatusWriter:
 
     def note(self, t_s: FileTime, gauge: GaugeState) -> None:
         """Readings must come in order of time."""
-        row = round(t_s * ROWS_PER_S)
+        # Rounding to the nearest row would put two in one, if they lay halfway between rows.
+        row = math.ceil(t_s * ROWS_PER_S - _ROUNDING)
         if row <= 0:
             return
         cells = self._rows.setdefault(row, {})
@@ -106,19 +97,46 @@ class StatusWriter:
             cells |= dict.fromkeys(PROFILE) | about | {"profile_changed": 1}
 
     def flush(self, before_row: float = math.inf) -> None:
+        """Rows that could not be written wait for the next try."""
         if rows := sorted(row for row in self._rows if row < before_row):
-            self._file.write(csv_text(self._cells(row, self._rows.pop(row)) for row in rows))
-            self._file.flush()
+            self._add(_encode(self._cells(row, self._rows[row]) for row in rows))
+            for row in rows:
+                del self._rows[row]
 
-    def sync(self) -> None:
-        sync_to_drive(self._file.fileno())
+    def link(self, t_s: FileTime, next_path: Path) -> None:
+        """End the file with a row that says where its recording goes on."""
+        name = safe_cell(part_name(next_path, self.file.path))
+        self._end_with({"time_s": t_s, "next_part": name})
 
-    def close(self) -> None:
-        self._file.close()
+    def cut(self, t_s: FileTime) -> None:
+        """Take out the rows after this time, which the next part holds."""
+        text = self.file.read(0, self.file.size - len(self._last_row)).decode()
+        names, *rows = csv.reader(io.StringIO(text, newline=""))
+        first = next((n for n, row in enumerate(rows) if float(row[0]) > t_s), None)
+        self._rows = {row: cells for row, cells in self._rows.items() if row <= t_s * ROWS_PER_S}
+        if first is not None:
+            self.file.cut(len(_encode([names, *rows[:first]])))
+            rest = _encode(row for row in rows[first:] if float(row[0]) <= t_s)
+            self.file.write(self.file.size, rest + self._last_row)
+
+    def _end_with(self, cells: dict[str, object]) -> None:
+        self.file.cut(self.file.size - len(self._last_row))
+        self._last_row = b""
+        row = _encode([[cells.get(column) for column in COLUMNS]])
+        self._add(row)
+        self._last_row = row
+
+    def _add(self, rows: bytes) -> None:
+        """A reading may come after the end, and the last row must stay the last."""
+        self.file.write(self.file.size - len(self._last_row), rows + self._last_row)
 
     def _cells(self, row: int, cells: dict[str, object]) -> list[object]:
         cells |= {"time_s": row / ROWS_PER_S, "simulated": self._simulated}
         return [cells.get(column) for column in COLUMNS]
+
+
+def _encode(rows: Iterable[Sequence[object]]) -> bytes:
+    return csv_text(rows).encode(errors="replace")
 
 
 def _profile_cells(profile: Profile | None) -> dict[str, object]:

@@ -1,8 +1,8 @@
-"""Writes a recording: an EDF+ with the samples, markers and gaps, and its status file."""
+"""Writes a recording: an EDF+ with the samples, markers and gaps, and its side files."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -25,9 +25,12 @@ from ..markers.marker import Marker
 from ..recording import GAP, PADDING, ReadOptions, Span, spans_where
 from ..recordings.side_files.edits import edits_path, encode_markers
 from ..recordings.side_files.status import PartHeading, status_path
-from ..recordings.side_files.trials import trials_path
+from ..recordings.side_files.trials import TrialRow, trials_path
 from .appender import EdfAppender
+from .file_set import FileSet, clear_side_names
+from .own_file import OwnFile
 from .status import GaugeState, StatusWriter
+from .trials import encode_trials
 
 MAX_TEXT_BYTES = 8000
 MAX_SECONDS = 1e9
@@ -56,8 +59,9 @@ class RecordingWriter:
         details: Details = Details(),  # noqa: B008 - it is frozen
         start: datetime | None = None,
         part: PartHeading | None = None,
+        on_restored: Callable[[str], None] | None = None,
     ) -> None:
-        self.path = path
+        """With `on_restored`, a file that is deleted or changed meanwhile is written again."""
         self.samples_on_disk = 0
         self.samples_synced = 0
         self.clipped_values = 0
@@ -72,15 +76,34 @@ class RecordingWriter:
         self._open_gap: Span | None = None
         self._last_onset_s = 0.0
         self._closed = self._sync_failed = self._has_marker_file = False
-        self._edf = EdfAppender(path, new_header(info, details, start or datetime.now()))
+        header = new_header(info, details, start or datetime.now())
+        keeps_copy = on_restored is not None
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._edf = EdfAppender(path, header, keeps_copy=keeps_copy)
+        self._files = FileSet(self._edf.file, on_restored or (lambda _: None))
         try:
-            for side_path in (status_path, edits_path, trials_path):
-                set_aside(side_path(path))
-            self._status = StatusWriter(status_path(path), info, details, part or PartHeading())
+            clear_side_names(path)
+            self._status = StatusWriter(
+                status_path(path), info, details, part or PartHeading(), keeps_copy=keeps_copy
+            )
         except OSError:
-            self._edf.close()
+            self.release()
             path.unlink()
             raise
+        self._files.sides[status_path] = self._status.file
+
+    @property
+    def path(self) -> Path:
+        """It changes if another file takes the name."""
+        return self._edf.file.path
+
+    @property
+    def is_there(self) -> bool:
+        """Whether the path still leads to this EDF."""
+        try:
+            return self._edf.file.is_as_left()
+        except OSError:
+            return False
 
     def write(self, chunk: Chunk) -> None:
         """Add the samples that follow those written so far. Whole seconds go to the file."""
@@ -98,6 +121,7 @@ class RecordingWriter:
         while len(self._digital) >= self._rate_hz:
             self._append(self._rate_hz)
         self._status.add(chunk, first_index)
+        self._files.restore()
 
     def mark(self, marker: Marker) -> str | None:
         """Add a marker, timed from the first sample. Returns a warning if it hit a limit."""
@@ -114,12 +138,35 @@ class RecordingWriter:
     def note(self, t_s: FileTime, gauge: GaugeState) -> None:
         """Add a reading of the gauge to the status file."""
         self._status.note(t_s, gauge)
+        if self._closed:
+            with self._letting_go():
+                self._status.flush()
+
+    def add_trials(self, rows: Iterable[TrialRow], *, afresh: bool = False) -> None:
+        """Add rows to the trial table, or make them its only ones."""
+        with self._letting_go():
+            if table := self._files.sides.get(trials_path):
+                if afresh:
+                    table.cut(0)
+                table.write(table.size, encode_trials(rows, with_names=not table.size))
+            else:
+                path, content = trials_path(self.path), encode_trials(rows, with_names=True)
+                set_aside(path)
+                keeps_copy = self._edf.file.keeps_copy
+                self._files.sides[trials_path] = OwnFile(path, content, keeps_copy=keeps_copy)
+
+    def link(self, t_s: FileTime, next_path: Path) -> None:
+        """Say in the closed status file where the recording goes on."""
+        with self._letting_go():
+            self._status.flush()
+            self._status.link(t_s, next_path)
 
     def sync(self) -> None:
         """Make what is written outlast a power cut."""
         self._edf.store_waiting(self._edf.n_records)
+        self._files.restore()
         self._sync_edf()
-        self._status.sync()
+        self._status.file.sync()
 
     def close(self) -> str | None:
         """Returns a warning if some markers had to go beside the file."""
@@ -130,9 +177,11 @@ class RecordingWriter:
             self._edf.store_waiting(math.inf)
             self._status.flush()
             self.sync()
-            return self._save_held_back()
+            warning = self._save_held_back()
         finally:
             self.abandon()
+        self.release()
+        return warning
 
     def abandon(self) -> None:
         """Let go of the files as they are, and raise nothing."""
@@ -145,51 +194,70 @@ class RecordingWriter:
             self._status.flush()
         with suppress(OSError, InputError):
             self._save_held_back()
-        for file in (self._edf, self._status):
-            with suppress(OSError):
-                file.close()
+        for file in self._files:
+            file.close()
 
-    def follow(self, copy: Path) -> None:
-        """Point this writer at a copy of its abandoned file, which it works on from now on."""
-        self.path = self._edf.path = copy
+    def secure(self, refuge: Path) -> None:
+        """Make the abandoned files whole and safe, at `refuge` if need be, and raise nothing.
 
-    def secure(self) -> None:
-        """Try to sync the abandoned file, and raise nothing. It counts only if no sync failed."""
+        The sync counts only if no earlier one failed.
+        """
         with suppress(OSError):
-            self._edf.reopen()
             try:
-                self._sync_edf()
-            finally:
-                self._edf.close()
+                self._files.restore()
+            except OSError:
+                self._files.move(refuge)
+        with suppress(OSError):
+            self._sync_edf()
+        self.release()
+
+    def release(self) -> None:
+        """Leave the files to the user. From now on, none is written again if it goes."""
+        for file in self._files:
+            file.release()
+
+    def discard(self) -> None:
+        """Remove the closed files."""
+        for file in self._files:
+            if file.is_as_left():
+                file.path.unlink()
 
     def revise(self, markers: Iterable[Marker], *, cut: bool) -> str | None:
         """Give the closed file exactly these markers. `cut` ends it at its last synced second."""
-        self._edf.reopen()
-        try:
+        with self._letting_go():
             n_records = self.samples_synced // self._rate_hz if cut else self._edf.n_records
             self._edf.revise(n_records, [_stored(m) for m in markers if not _refusal(m)])
-            self._edf.sync()
-        finally:
-            self._edf.close()
+            self._edf.file.sync()
+            if cut:
+                with suppress(OSError):  # a reader passes over rows that have no samples
+                    self._status.cut(FileTime(n_records))
         if self._has_marker_file and not self._edf.held_back:
             edits_path(self.path).unlink(missing_ok=True)
         return self._save_held_back()
 
+    @contextmanager
+    def _letting_go(self) -> Iterator[None]:
+        """A closed recording's files are opened again only for a moment."""
+        try:
+            yield
+        finally:
+            for file in self._files if self._closed else ():
+                file.close()
+
     def _sync_edf(self) -> None:
         try:
-            self._edf.sync()
-        except OSError as error:
+            self._edf.file.sync()
+        except OSError:
             # The system drops what a failed sync could not write, and the next one then succeeds.
-            if not isinstance(error, FileNotFoundError):
-                self._sync_failed = True
+            self._sync_failed = True
             raise
-        if not self._sync_failed:
+        if not self._sync_failed and self.is_there:
             self.samples_synced = self.samples_on_disk
 
     def _save_held_back(self) -> str | None:
         """Save held-back markers to the marker file, with the EDF's own, since it replaces them."""
         held = self._edf.held_back
-        if not held:
+        if not (held and self._edf.file.is_as_left()):
             return None
         gaps = [replace(m, text=GAP) for m in held if m.text in (GAP, PADDING)]
         markers = [replace(m, text=unescape(m.text)) for m in held if m.text not in (GAP, PADDING)]

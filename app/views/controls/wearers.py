@@ -6,13 +6,17 @@ from ....models.errors import ModelError
 from ....models.profile import Profile
 from ...engine.snapshot import Life
 from ...errors import InputError
-from ...storage.profiles.names import BUILT_IN, GENERAL, files_of, shown_name, split_name
-from ...storage.profiles.store import (
+from ...storage.profiles import (
+    BUILT_IN,
+    GENERAL,
     choice_notice,
+    files_of,
     is_path,
     list_profiles,
     load_profile,
     profile_name,
+    shown_name,
+    split_name,
 )
 from ..choices import Menu, MenuButton
 from ..command_ids import Id

@@ -9,7 +9,7 @@ from ....models.profile import Profile
 from ...errors import InputError
 from ...offline.calibration import take_back
 from ...protocols.result_words import entry_kind, verdict_of
-from ...storage.profiles.store import ProfileChangedError, load_profile, update_profile
+from ...storage.profiles import ProfileChangedError, load_profile, update_profile
 from ...time_text import date_text
 from ..dialogs.form import dialog_button
 from ..widgets import STRETCH, column, confirm, plain_label, row, set_tone, set_why_not

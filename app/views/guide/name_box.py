@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QComboBox
 
-from ...storage.profiles.store import LONGEST_NAME, list_wearers
+from ...storage.profiles import LONGEST_NAME, list_wearers
 
 
 def name_box() -> QComboBox:

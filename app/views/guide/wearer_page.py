@@ -11,8 +11,7 @@ from ...protocols.contrasts import CONTRASTS, Contrast, contrast_of
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
-from ...storage.profiles.names import files_of, split_name
-from ...storage.profiles.store import load_profile
+from ...storage.profiles import files_of, load_profile, split_name
 from ..widgets import STRETCH, column, plain_label, row, set_tone
 from .name_box import name_box
 

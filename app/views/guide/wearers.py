@@ -11,8 +11,8 @@ from ....models import history
 from ...errors import InputError
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import verdict_of
-from ...storage.profiles import store
-from ...storage.profiles.names import GENERAL, full_name
+from ...storage import profiles
+from ...storage.profiles import GENERAL, full_name
 from ...time_text import date_text
 from ..dialogs.form import dialog_button
 from ..widgets import STRETCH, column, confirm, plain_label, row, set_tone, set_why_not
@@ -57,8 +57,8 @@ class WearersDialog(QDialog):
         return dialog_button(text, partial(self._attempt, action))
 
     def _list(self, select: str = "") -> None:
-        self._rows = rows = store.list_profiles()
-        names = [store.profile_name(*each) for each in rows]
+        self._rows = rows = profiles.list_profiles()
+        names = [profiles.profile_name(*each) for each in rows]
         self.table.fill(
             [_cells(*each) for each in rows], names.index(select) if select in names else 0
         )
@@ -85,7 +85,7 @@ class WearersDialog(QDialog):
             set_tone(self.status, tone)
 
     def _history(self) -> str:
-        name = store.profile_name(*self._selected)
+        name = profiles.profile_name(*self._selected)
         dialog = HistoryDialog(name, self)
         dialog.changed.connect(lambda: self._did("", name))
         dialog.finished.connect(dialog.deleteLater)
@@ -97,30 +97,30 @@ class WearersDialog(QDialog):
         text, accepted = QInputDialog.getText(self, "Rename", "New name", text=old)
         if not accepted:
             return ""
-        new = store.wearer_name(text)
-        store.rename_wearer(old, new)
+        new = profiles.wearer_name(text)
+        profiles.rename_wearer(old, new)
         self.renamed.emit(old, new)
-        return self._did(f"{old} is now {new}.", store.profile_name(new, work))
+        return self._did(f"{old} is now {new}.", profiles.profile_name(new, work))
 
     def _export(self) -> str:
         name = full_name(*self._selected)
-        suggested = str(Path.home() / store.export_name(store.load_profile(name)))
+        suggested = str(Path.home() / profiles.export_name(profiles.load_profile(name)))
         path, _ = QFileDialog.getSaveFileName(self, "Export a wearer", suggested, _FILES)
-        return f"Exported to {store.export_wearer(name, Path(path))}." if path else ""
+        return f"Exported to {profiles.export_wearer(name, Path(path))}." if path else ""
 
     def _import(self) -> str:
         path, _ = QFileDialog.getOpenFileName(self, "Import a wearer", str(Path.home()), _FILES)
         if not path:
             return ""
-        name = store.import_wearer(Path(path))
+        name = profiles.import_wearer(Path(path))
         return self._did(f"Imported {name}.", name)
 
     def _delete(self) -> str:
-        name = store.profile_name(*self._selected)
+        name = profiles.profile_name(*self._selected)
         question = f"Delete the profile {name}, with its history? The recordings are kept."
         if not confirm(self, question, "Delete", "Keep it"):
             return ""
-        store.delete_wearer(name)
+        profiles.delete_wearer(name)
         return self._did(f"Deleted {name}.")
 
     def _did(self, message: str, select: str = "") -> str:

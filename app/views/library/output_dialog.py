@@ -19,7 +19,7 @@ from PyQt6.QtWidgets import (
 from ...offline.bids_folder import data_set_around, is_data_set
 from ...offline.catalogue import Listing
 from ...storage.disk.names import free_path
-from ...storage.profiles.names import shown_name
+from ...storage.profiles import shown_name
 from ..context import Context
 from ..dialogs.form import Dialog
 from ..widgets import STRETCH, column, menu_text, plain_label, plain_tip, row, set_tone, set_why_not

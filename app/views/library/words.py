@@ -2,7 +2,7 @@
 
 from ....montage import CHANNELS
 from ...offline.catalogue import Listing
-from ...storage.profiles.names import BUILT_IN
+from ...storage.profiles import BUILT_IN
 from ...time_text import clock_text, date_text
 
 NOT_STATED = "–"

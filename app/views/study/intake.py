@@ -8,7 +8,7 @@ from ...protocols.study import Study
 from ...protocols.study_session import StudySession
 from ...protocols.take import running_notice
 from ...storage.details import Details
-from ...storage.profiles.names import files_of
+from ...storage.profiles import files_of
 from ..context import Context
 from ..controls.recording import RecordingControl
 from ..controls.wearers import Wearers
