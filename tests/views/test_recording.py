@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
 from mindgauge.app.errors import InputError
 from mindgauge.app.protocols.take import Take
 from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import open_part, open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.panels import gauge
@@ -128,7 +128,7 @@ def test_a_vanished_folder_raises_the_alarm_and_another_takes_over(failed, tmp_p
     failed.sees(failed.window.alerts.isHidden)
     failed.wait(1)
     failed.press("Ctrl+R")
-    files = [open_recording(path) for path in tmp_path.glob("*.edf")]
+    files = [open_part(path) for path in tmp_path.glob("*.edf")]
     assert sum(file.n_samples - sum(g.duration_s for g in file.gaps) * 128 for file in files) == 769
 
 

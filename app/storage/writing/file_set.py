@@ -55,11 +55,12 @@ class FileSet:
         old = self.edf.path
         is_replaced = os.path.lexists(old) and not self.edf.is_as_left()
         self.edf.put_at(path)
-        if is_replaced:
-            self._tell(
-                f"{old} was changed or replaced during the recording, and is left as it is. "
-                f"The whole recording is now {path}."
-            )
+        self._tell(
+            f"{old} was changed or replaced during the recording, and is left as it is. "
+            f"The whole recording is now {path}."
+            if is_replaced
+            else f"All that was recorded to {old} is now in {path}."
+        )
         clear_side_names(path)
         for naming, file in self.sides.items():
             file.put_at(naming(path))
