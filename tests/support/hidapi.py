@@ -101,6 +101,7 @@ class _Handle:
         self._queue = deque()
         self._is_blocking = True
         self._answer_due_s = None
+        self._askers = []
 
     def open_path(self, path):
         position, interface = map(int, path.split())
@@ -119,6 +120,7 @@ class _Handle:
 
     def get_feature_report(self, number, length):
         hidapi, dongle = self._hidapi, self._dongle
+        self._askers = [threading.current_thread()]
         dongle.asked_at_s.append(hidapi.clock())
         self._answer_due_s = hidapi.clock() + dongle.answers_after_s
         while hidapi.clock() < self._answer_due_s and not hidapi.is_over:
@@ -131,7 +133,8 @@ class _Handle:
 
     def _let_requests_run(self):
         """The made-up clock would otherwise race ahead of the thread that asks."""
-        for thread in threading.enumerate():
+        # A thread leaves the list a moment before it stops being alive.
+        for thread in (*threading.enumerate(), *self._askers):
             while thread.name == THREAD_NAME and thread.is_alive():
                 if (self._answer_due_s or 0) > self._hidapi.clock():
                     break
