@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...models.estimate import Estimate
 from ...montage import CHANNELS
 from ..storage.disk.tables import open_text
+from ..storage.doubt import KEYWORDS, worded
 from ..storage.markers.marker import Marker
 from ..storage.recording import ReadOptions, Recording, gaps_from, spans_where
 from ..storage.recordings import open_part
@@ -104,7 +105,7 @@ def read_eeg(
     )
     file = open_part(Path(path), options)
     for warning in file.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(worded(warning, KEYWORDS), stacklevel=2)
     chunk = file.read(0, file.n_samples)
     return Eeg(
         rate_hz=file.info.rate_hz,

@@ -16,6 +16,7 @@ from ..engine.event_stream import EventStream
 from ..engine.snapshot import Alert, Notice
 from ..engine.sources import open_source
 from ..storage.details import Details
+from ..storage.doubt import KEYWORDS, worded
 from ..storage.markers.inbox import post
 from ..storage.profiles.store import load_profile
 from ..storage.recording import ReadOptions
@@ -85,7 +86,7 @@ class Monitor:
             self._engine.set_signal_alone(True)
         if file is not None:
             self._engine.set_source_markers(file.markers)
-            _warn(map(Notice, file.warnings))
+            _warn(Notice(worded(warning, KEYWORDS)) for warning in file.warnings)
         self._events = EventStream(self._engine)
         self._record, self._details = record, Details(participant)
         self._open = ExitStack()

@@ -49,10 +49,11 @@ def run(args: argparse.Namespace) -> None:
             entries = [replace(e, person=code) if e.person == UNNAMED else e for e in entries]
         recordings = [entry.recording for entry in entries]
         warn_of(recordings, left_out)
-        warn(args.output, export_bids(entries, args.output, with_progress(recordings, "Exporting")))
+        warnings = export_bids(entries, args.output, with_progress(recordings, "Exporting"))
+        tell_written(args.output, args.json, warnings)
     else:
         _export_table(args)
-    tell_written(args.output, args.json)
+        tell_written(args.output, args.json)
 
 
 def _export_table(args: argparse.Namespace) -> None:

@@ -13,8 +13,10 @@ from typing import NoReturn
 
 from ...device.source import DeviceError
 from ...models.errors import ModelError
-from ..errors import InputError
+from ..errors import REFUSE_IN_JSON, InputError
 from ..log import log_path, start_log
+from ..storage.doubt import FLAGS, InDoubt, cause_of, worded
+from .output import print_json
 
 # Each is a module here with add_arguments(parser), run(args) and EXAMPLES. Only the chosen one
 # is imported, so that no command pays for another's libraries.
@@ -58,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(end="", flush=True)  # so that a closed pipe fails here, not as Python exits
         return status
     except (InputError, DeviceError, ModelError) as error:
-        return _fail(str(error))
+        return _fail(error)
     except FileExistsError as error:
         return _fail(f"{error.filename} exists, and is never overwritten. Pick another name.")
     except OSError as error:
@@ -84,8 +86,12 @@ def _is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError)
 
 
-def _fail(message: str) -> int:
-    print(f"mindgauge: {message}", file=sys.stderr)
+def _fail(refusal: str | Exception) -> int:
+    if os.environ.get(REFUSE_IN_JSON):
+        options = refusal.doubt.options if isinstance(refusal, InDoubt) else ()
+        print_json({"refusal": str(cause_of(refusal)), "options": options})
+    else:
+        print(f"mindgauge: {worded(refusal, FLAGS)}", file=sys.stderr)
     return 1
 
 

@@ -2,10 +2,11 @@
 
 import argparse
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...device.chunk import Chunk
+from ..storage.doubt import FLAGS, Doubt, worded
 from ..storage.recording import CHUNK_S, UNITS, Play, Recording
 from ..storage.recordings import ReadOptions, open_part
 from .options import between
@@ -56,21 +57,23 @@ def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:
     return recording
 
 
-def warn(path: Path, warnings: Iterable[str]) -> None:
+def warn(path: Path, warnings: Iterable[str | Doubt]) -> None:
     for warning in warnings:
-        tell(printable(f"mindgauge: warning: {path.name}: {warning}"))
+        tell(printable(f"mindgauge: warning: {path.name}: {worded(warning, FLAGS)}"))
 
 
-def warn_of(recordings: Iterable[Recording], left_out: Iterable[str]) -> None:
+def warn_of(recordings: Iterable[Recording], left_out: Iterable[str | Doubt]) -> None:
     for recording in recordings:
         warn(recording.path, recording.warnings)
     for cause in left_out:
-        tell(printable(f"mindgauge: left out: {cause}"))
+        tell(printable(f"mindgauge: left out: {worded(cause, FLAGS)}"))
 
 
-def tell_written(path: Path, as_json: bool) -> None:
+def tell_written(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:
+    """The warnings are about what was written."""
+    warn(path, warnings)
     if as_json:
-        print_json({"output": str(path)})
+        print_json({"output": str(path), **({"warnings": warnings} if warnings else {})})
     else:
         tell(printable(f"Wrote {path}"))
 

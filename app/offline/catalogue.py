@@ -10,6 +10,7 @@ from pathlib import Path
 from ...device.source import DeviceError
 from ..errors import InputError
 from ..storage.details import Details
+from ..storage.doubt import Doubt, cause_of
 from ..storage.formats.edf.header import looks_like_edf, read_header
 from ..storage.formats.edf.identity import read_identity
 from ..storage.recording import Recording
@@ -37,7 +38,7 @@ class Listing:
     """The share of the time with a reading. None if the file stores no readings."""
     good_sensors: int | None = None
     """How many had good contact. Looked up only if the file stores no readings."""
-    fault: str = ""
+    fault: str | Doubt = ""
     """Why it cannot be read."""
 
     @property
@@ -102,7 +103,7 @@ def _describe_file(path: Path) -> Listing:
     try:
         return _from_own_header(path) or _from_content(path)
     except (InputError, DeviceError) as error:
-        fault = str(error)
+        fault = cause_of(error)
     except OSError as error:
         fault = f"{path.name} cannot be read: {error.strerror}."
     except Exception as error:  # one odd file must not end the list

@@ -10,6 +10,7 @@ from ..storage.datasets.loading import read_dataset
 from ..storage.datasets.marked_blocks import blocks_once, stretches_of
 from ..storage.datasets.stretch import Stretch
 from ..storage.datasets.table import is_table
+from ..storage.doubt import FLAGS, worded
 from ..storage.markers.marker import BlockLabel
 from ..storage.recording import Recording
 from ..storage.recordings import ReadOptions, link_of, open_part, parts_of, wholes_of
@@ -71,7 +72,7 @@ def _opened(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[R
             try:
                 yield open_part(file, options)
             except InputError as error:  # one bad file is no reason to have no report
-                left_out.append(str(error))
+                left_out.append(worded(error, FLAGS))
     else:
         raise InputError(f"{path} holds no recording and no dataset.csv. Check the folder.")
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ...device.chunk import Chunk, StreamInfo
 from ..errors import InputError
 from .details import Details
+from .doubt import Doubt, FirstRows, Option
 from .markers.marker import Marker
 
 if TYPE_CHECKING:
@@ -58,7 +59,8 @@ class Recording:
     markers: tuple[Marker, ...] = ()
     gaps: tuple[Marker, ...] = ()
     """Stretches that were lost or damaged, in order and apart from each other."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | Doubt, ...] = ()
+    """What is damaged or left out, and each assumption that an option could correct."""
     details: Details = field(default_factory=Details)
     start: datetime | None = None
     """The local time of the first sample, with no zone. None if the file does not tell."""
@@ -69,6 +71,12 @@ class Recording:
     """The files that it was joined from, if it was opened with its other parts."""
     stated_units: str | None = None
     """What the file says its numbers are, as one of UNITS. Opening it turns them into µV."""
+    signed_units: str | None = None
+    """What whole numbers about zero are, if the program that wrote the file tells."""
+    settled: tuple[Option, ...] = ()
+    """Of the rate and the units, those that its format leaves the user no say in."""
+    first_rows: FirstRows | None = None
+    """Its columns, if the sensors among them were named by the user or by an assumption."""
     after_pauses: Callable[[Marker], Marker] = field(default=lambda marker: marker, repr=False)
     """Moves a marker that was timed by counting a table's rows, as if none were missing."""
 

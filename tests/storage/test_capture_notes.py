@@ -49,7 +49,7 @@ def test_arrival_times_that_cannot_be_right_are_left_out(capture, fault):
 @pytest.mark.parametrize("text", ["", "[]", '{"format_version": 1, "serial": 7}', '{"format'])
 def test_damaged_notes_are_named_and_the_options_still_work(capture, text):
     Path(f"{capture}.json").write_text(text, "utf-8")
-    with pytest.raises(InputError, match=r"(?s)is damaged.*--feature-report"):
+    with pytest.raises(InputError, match=r"(?s)is damaged.*feature_report"):
         open_recording(capture)
     assert open_recording(capture, GIVEN).n_samples == 256
 

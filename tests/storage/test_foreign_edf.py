@@ -203,7 +203,7 @@ def test_emotivpro_json_markers(opened, tmp_path):
 
 def test_unnamed_signals_need_an_order(opened):
     content = edf_bytes({f"Ch{n}": signal for n, signal in enumerate(eeg_signals(N).values())})
-    with pytest.raises(InputError, match="--channel-order"):
+    with pytest.raises(InputError, match="channel_order"):
         opened(content)
     assert close(everything(opened(content, channel_order="standard")).samples_uv)
 
@@ -218,7 +218,7 @@ def test_unnamed_signals_need_an_order(opened):
         (edf_bytes(eeg_signals(128))[:5000], "no samples"),
         (b"\xffBIOSEMI" + bytes(500), "BDF"),
         (b"", "empty"),
-        (np.random.default_rng(0).bytes(3200), "--serial"),
+        (np.random.default_rng(0).bytes(3200), "with serial"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

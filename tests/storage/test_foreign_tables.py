@@ -189,7 +189,7 @@ def test_any_stretch_of_a_long_table_can_be_read(opened, encoding):
 
 def test_an_assumed_rate_is_stated_and_can_be_given(opened):
     text = table_text(N, [NAMES], lambda _, eeg: eeg)
-    assert "128 Hz is assumed" in opened(text).warnings[0]
+    assert "128 Hz is assumed" in opened(text).warnings[0].cause
     given = opened(text, rate_hz=256)
     assert (given.info.rate_hz, given.warnings) == (256, ())
 
@@ -213,7 +213,7 @@ def test_even_times_give_the_rate(opened, step, rate_hz):
 )
 def test_unnamed_columns_need_an_order(opened, header, lead, order):
     text = table_text(N, header, lambda _, eeg: [*lead, *wired(eeg)])
-    with pytest.raises(InputError, match=r"(?s)in doubt.*--channel-order"):
+    with pytest.raises(InputError, match=r"(?s)in doubt.*channel_order"):
         opened(text)
     assert has_the_samples(opened(text, channel_order=order))
 
@@ -250,7 +250,7 @@ def test_bad_rows_keep_their_place_and_are_marked(opened):
     assert recording.gaps == (Marker(10 / 128, "BAD_gap", 2 / 128),)
     assert np.allclose(chunk.samples_uv[~chunk.filled], UV[~chunk.filled])
     assert np.isfinite(chunk.samples_uv).all()
-    assert "damaged" in " ".join(recording.warnings)
+    assert "damaged" in str(recording.warnings)
 
 
 def test_a_row_with_a_cell_too_many_is_marked_rather_than_shifted(opened):

@@ -66,7 +66,7 @@ def test_a_sound_log_has_its_rate_and_no_gaps(logger):
         for counts in (None, counter[:n_rows]):
             axis = time_axis(n_rows, stamps[:n_rows], counts)
             assert (axis.rate_hz, axis.gaps, axis.n_samples) == (rate_hz, [], n_rows), seed
-            assert all("rate is not stated" in warning for warning in axis.warnings), seed
+            assert all("rate is not stated" in str(warning) for warning in axis.warnings), seed
 
 
 @pytest.mark.parametrize("logger", [name for name in LOGGERS if name != "stalled"])

@@ -62,8 +62,8 @@ def error_uv(recording, expected_uv):
 def test_a_unit_is_recognised_told_and_copied(tmp_path, words, true_uv, per_uv, shift, bits):
     recording = table(tmp_path, true_uv() * per_uv + shift)
     (warning,) = recording.warnings
-    assert words in warning
-    assert "--units" in warning
+    assert words in warning.cause
+    assert warning.options == ("units",)
     assert recording.info.bits == bits
     assert error_uv(recording, true_uv()) < 1e-4
     for name in ("copy.edf", "copy.csv"):
@@ -94,7 +94,7 @@ def test_microvolts_are_left_alone(tmp_path, numbers):
 
 
 def test_whole_numbers_a_little_to_one_side_are_not_taken_for_microvolts(tmp_path):
-    with pytest.raises(InputError, match="--units signed14"):
+    with pytest.raises(InputError, match="units signed14"):
         table(tmp_path, ((centred() + 4183) * 1.95).round() - 8192)
 
 
@@ -106,7 +106,7 @@ def test_zeros_at_the_start_and_a_spike_do_not_mislead(tmp_path):
 
 def test_what_may_be_in_several_units_is_asked_for(tmp_path):
     numbers = (resting(7.8) * 7.8).round() - 32768
-    with pytest.raises(InputError, match=r"--units signed14 .* or signed16 .* or uV"):
+    with pytest.raises(InputError, match=r"units signed14 .* or signed16 .* or uV"):
         table(tmp_path, numbers)
     recording = table(tmp_path, numbers, units="signed16")
     assert (recording.info.bits, recording.warnings) == (16, ())
@@ -128,7 +128,7 @@ def test_what_may_be_in_several_units_is_asked_for(tmp_path):
 def test_an_edf_is_believed_unless_it_cannot_be_right(tmp_path, limit, unit, warning):
     recording = edf(tmp_path, (-limit, limit), unit)
     assert error_uv(recording, centred()) < 0.01
-    assert [warning in each for each in recording.warnings] == ([True] if warning else [])
+    assert [warning in str(each) for each in recording.warnings] == ([True] if warning else [])
     convert(recording, tmp_path / "copy.edf")
     assert error_uv(open_recording(tmp_path / "copy.edf"), centred()) < 0.02
 

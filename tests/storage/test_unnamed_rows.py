@@ -69,11 +69,11 @@ def test_the_sdks_log_without_its_header(opened, separator, before, after):
     recording = opened(lines(rows, separator))
     assert_whole(recording)
     assert recording.markers == (Marker(0.5, "4"),)
-    assert "unnamed" in recording.warnings[0]
+    assert "unnamed" in str(recording.warnings[0])
 
 
 def test_other_unnamed_rows_of_the_sdks_width_are_not_guessed_at(opened):
-    with pytest.raises(InputError, match="--channel-order"):
+    with pytest.raises(InputError, match="channel_order"):
         opened(lines([n % 129, *UV[n], *UV[n, :7]] for n in range(N)))
 
 
@@ -130,13 +130,13 @@ def test_what_cannot_open_is_named_and_no_option_is_offered(opened, content, cau
 
 def test_a_sensor_under_another_name_can_still_be_named(opened):
     text = table([*CHANNELS[:-1], "right"])
-    with pytest.raises(InputError, match="--channel-order"):
+    with pytest.raises(InputError, match="channel_order"):
         opened(text)
     assert opened(text, channel_order=",".join(CHANNELS)).n_samples == 20
 
 
 def test_a_capture_that_the_serial_does_not_decode_may_be_of_newer_firmware(opened):
-    with pytest.raises(DeviceError, match=r"(?s)newer firmware.*--feature-report"):
+    with pytest.raises(DeviceError, match=r"(?s)newer firmware.*feature_report"):
         opened(np.random.default_rng(0).bytes(3200), serial="UD20200101000ABC")
 
 

@@ -159,13 +159,13 @@ def test_xdf_of_emotivpros_outlet(xdf, is_labelled):
 def test_xdf_stamps_overrule_a_rate_that_was_typed_wrongly(xdf):
     recording = xdf(xdf_stream("Epoc X", "EEG", 256, STAMPS, UV))
     assert_samples(recording)
-    assert (recording.gaps, "states 256 Hz" in recording.warnings[0]) == ((), True)
+    assert (recording.gaps, "states 256 Hz" in recording.warnings[0].cause) == ((), True)
 
 
 def test_xdf_takes_the_stated_unit_and_asks_for_missing_names(xdf):
     assert_samples(xdf(xdf_stream("a", "EEG", 128, STAMPS, UV / 1e3, CHANNELS, "millivolts")))
     unnamed = xdf_stream("a", "EEG", 128, STAMPS, UV)
-    with pytest.raises(InputError, match="--channel-order"):
+    with pytest.raises(InputError, match="channel_order"):
         xdf(unnamed)
     assert_samples(xdf(unnamed, channel_order="standard"))
 
@@ -389,7 +389,7 @@ def test_matlab_7_3_neither_unpacks_without_end_nor_reads_another_file(tmp_path,
 
 
 def test_matlab_without_names_needs_an_order_unless_the_sdk_wrote_it(mat):
-    with pytest.raises(InputError, match="--channel-order"):
+    with pytest.raises(InputError, match="channel_order"):
         mat({"data": WIRED})
     assert_samples(mat({"data": WIRED}, channel_order="wire"))
     rows, zeros = np.arange(N), np.zeros((N, 5))

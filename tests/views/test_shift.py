@@ -11,7 +11,6 @@ from mindgauge.app.engine.snapshot import Life
 from mindgauge.app.storage.profiles.store import save_profile
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
-from mindgauge.app.views.dialogs.read_options import for_the_window
 from support import faults
 from support.window import until, words_in
 
@@ -161,10 +160,3 @@ def test_every_greyed_control_says_why(operator):
     assert greyed
     assert [c.accessibleName() or c for c in greyed if not c.toolTip().endswith(".</p>")] == []
     operator.press("Esc")
-
-
-def test_the_way_to_correct_an_assumption_stands_beside_it():
-    assert for_the_window("128 Hz is assumed. Give --rate if that is wrong. 4 s are missing.") == (
-        "128 Hz is assumed. If that is wrong, choose “Open again with…” under File. "
-        "4 s are missing."
-    )

@@ -82,7 +82,7 @@ class Summary:
     @property
     def warnings(self) -> list[str]:
         recording = self.entry.recording
-        return [*recording.warnings, *signal_alone_notes(recording)]
+        return [*map(str, recording.warnings), *signal_alone_notes(recording)]
 
     @property
     def clean_share(self) -> float:

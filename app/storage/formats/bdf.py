@@ -67,7 +67,7 @@ def read_bdf(path: Path, options: ReadOptions) -> Recording:
     exact_start = header.exact_start
     signals = Signals(
         format=_dialect(header),
-        columns=Columns(tuple(columns.keys[column] for column in used)),
+        columns=replace(columns, keys=tuple(columns.keys[column] for column in used)),
         values=values,
         rate_hz=rate_hz,
         units=unit_named(eeg[0].unit),

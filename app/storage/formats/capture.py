@@ -20,6 +20,7 @@ from ...errors import InputError
 from ...version import VERSION
 from ..disk.names import new_file
 from ..disk.tables import check_version, read_text
+from ..doubt import Doubt, InDoubt
 from ..markers.marker import Marker
 from ..recording import ReadOptions, Recording, gaps_from, spans_where
 
@@ -31,7 +32,7 @@ _LONGEST_SILENCE_S = 3600
 _LOGGED_BYTE = re.compile(r"\b0b([01]{1,8})\b")
 
 
-class _Undecoded(InputError, DeviceError):
+class _Undecoded(InDoubt, DeviceError):
     """No key decodes the capture. Callers of the API may catch this as either kind of error."""
 
 
@@ -84,7 +85,13 @@ def read_emokit_log(path: Path, options: ReadOptions) -> Recording:
 
 
 def _read_reports(path: Path, reports: bytes, options: ReadOptions) -> Recording:
-    given = Clues((options.serial or "").strip(), feature_report_from_hex(options.feature_report))
+    try:
+        feature_report = feature_report_from_hex(options.feature_report)
+    except DeviceError:
+        cause = "The feature report is not a row of bytes in hex."
+        remedy = "Give {} as `mindgauge doctor` prints it."
+        raise _Undecoded(Doubt(cause, ("feature_report",), remedy)) from None
+    given = Clues((options.serial or "").strip(), feature_report)
     notes, warnings = _load_notes(path)
     clues = Clues(
         given.serial or notes.clues.serial, given.feature_report or notes.clues.feature_report
@@ -96,7 +103,7 @@ def _read_reports(path: Path, reports: bytes, options: ReadOptions) -> Recording
         if has_clues and lacks_key:
             raise _Undecoded(_why_no_key(path, clues)) from None
         if not has_clues and (lacks_key or len(reports) < 512):
-            raise InputError(" ".join([*warnings, _not_a_recording(path, reports)])) from None
+            raise _not_a_recording(path, reports, warnings) from None
         raise
     rate_hz = chunk.info.rate_hz
     return Recording(
@@ -110,37 +117,39 @@ def _read_reports(path: Path, reports: bytes, options: ReadOptions) -> Recording
         gaps=gaps_from(spans_where(chunk.filled), rate_hz, len(chunk)),
         warnings=tuple(warnings),
         start=notes.start,
+        settled=("rate_hz", "units"),
     )
 
 
-def _why_no_key(path: Path, clues: Clues) -> str:
+def _why_no_key(path: Path, clues: Clues) -> Doubt:
     if clues.headset:
-        return (
+        return Doubt(
             f"No key decodes {path.name}. Either the feature report is another headset's, or this "
-            "EPOC X has newer firmware than Mindgauge knows.\n"
-            "Check --feature-report against `mindgauge doctor`, and look for a newer Mindgauge."
+            "EPOC X has newer firmware than Mindgauge knows.",
+            ("feature_report",),
+            "Check {} against `mindgauge doctor`, and look for a newer Mindgauge.",
         )
-    return (
+    return Doubt(
         f"No key decodes {path.name}. Either the serial number is another dongle's, or this is "
-        "an EPOC X with newer firmware (0x73F on), whose key does not come from the serial.\n"
-        "Check --serial, or give the feature report with --feature-report. "
-        "`mindgauge doctor` prints both."
+        "an EPOC X with newer firmware (0x73F on), whose key does not come from the serial.",
+        ("serial", "feature_report"),
+        "Check {}, or give the feature report with {}. `mindgauge doctor` prints both.",
     )
 
 
-def _not_a_recording(path: Path, reports: bytes) -> str:
+def _not_a_recording(path: Path, reports: bytes, warnings: list[str]) -> InputError:
     """A key can help only if the bytes are evenly spread, as encrypted ones are."""
+    cause = " ".join([*warnings, f"{path.name} is in no format that Mindgauge"])
     head = np.frombuffer(reports[: 2**16], np.uint8)
     if len(head) < REPORT_BYTES or np.bincount(head).max() > _MOST_OF_ONE_BYTE * len(head):
-        return (
-            f"{path.name} is in no format that Mindgauge reads. "
-            "Export its EEG as EDF or CSV with the program that wrote it."
+        return InputError(
+            f"{cause} reads. Export its EEG as EDF or CSV with the program that wrote it."
         )
-    return (
-        f"{path.name} is in no format that Mindgauge recognises.\n"
-        "If it is a raw capture, give the dongle's serial number with --serial or, for an "
-        "EPOC X from firmware 0x73F on, its feature report with --feature-report."
+    remedy = (
+        "If it is a raw capture, give the dongle's serial number with {} or, for an "
+        "EPOC X from firmware 0x73F on, its feature report with {}."
     )
+    return InDoubt(Doubt(f"{cause} recognises.", ("serial", "feature_report"), remedy))
 
 
 def _decode(

@@ -6,6 +6,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,6 @@ import numpy as np
 
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..columns_in_doubt import showing_columns
 from ..disk.tables import number, open_text
 from ..interpreting.columns import Columns
 from ..interpreting.headsets import INSIGHT, not_an_epoc
@@ -87,12 +87,12 @@ def read_cortex(path: Path, options: ReadOptions) -> Recording:
         )
     values, stamps_s = np.reshape(log.values, (-1, log.width)), np.array(log.stamps_s)
     names = _names(log, path.name)
-    with showing_columns(names, values):
-        columns = Columns.named(names, path.name, options.channel_order)
+    columns = Columns.named(names, path.name, options.channel_order, values)
     is_stamped = bool(np.isfinite(stamps_s).any())
     if log.contact and is_stamped:
         contact = held(np.array(log.contact_stamps_s), np.array(log.contact), stamps_s)
-        columns, values = Columns((*columns.keys, *_CONTACT_KEYS)), np.hstack([values, contact])
+        columns = replace(columns, keys=(*columns.keys, *_CONTACT_KEYS))
+        values = np.hstack([values, contact])
     n_garbled = sum(1 for _ in _SAMPLE.finditer(text)) - len(values)
     signals = Signals(
         "Cortex JSON",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -10,7 +11,6 @@ from numpy.typing import NDArray
 
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..columns_in_doubt import showing_columns
 from ..interpreting.columns import Columns
 from ..interpreting.signals import FileEvent, Signals
 from ..markers.marker import marks_bad_signal
@@ -49,8 +49,7 @@ def read_dataset(path: Path, dataset: Struct, options: ReadOptions) -> Signals:
             raise InputError(f"The .fdt file is not that of {path.name}. Save both again.")
     else:
         values = np.reshape(dataset["data"], (n_channels, n_points * n_trials), order="F").T
-    with showing_columns(names, values):
-        columns = Columns.named(names, path.name, options.channel_order)
+    columns = Columns.named(names, path.name, options.channel_order, values)
 
     rate_hz = float(dataset["srate"])
     events, cuts = [], dict.fromkeys(range(n_points, len(values), n_points), math.nan)
@@ -69,7 +68,7 @@ def read_dataset(path: Path, dataset: Struct, options: ReadOptions) -> Signals:
         )
     return Signals(
         "EEGLAB",
-        Columns(CHANNELS),
+        replace(columns, keys=CHANNELS),
         values[:, columns.eeg],  # any other column has been filtered along with the EEG
         rate_hz,
         cuts={row: round(n_rows) for row, n_rows in cuts.items()},

@@ -1,6 +1,7 @@
 """MATLAB files that hold one matrix of EEG, or a variable for each sensor."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..columns_in_doubt import showing_columns
 from ..interpreting.columns import Columns, count_sensors, key, unit_named
 from ..interpreting.headsets import is_site, not_an_epoc, other_headset
 from ..interpreting.signals import Signals, recording_of
@@ -74,11 +74,10 @@ def _signals(variables: list[Variable], file_name: str, options: ReadOptions) ->
             names = list(known.names)
             warnings.append(known.warning)
         names = names or [""] * values.shape[1]
-        with showing_columns(names, values):
-            keys = Columns.named(names, file_name, options.channel_order).keys
+        columns = Columns.named(names, file_name, options.channel_order, values)
         # A time or a marker for each sample may be stored beside the matrix.
         beside = [(name, value) for name, value in vectors if len(value) == len(values)]
-        columns = Columns((*keys, *(key(name) for name, _ in beside)))
+        columns = replace(columns, keys=(*columns.keys, *(key(name) for name, _ in beside)))
         values = np.column_stack([values, *(value for _, value in beside)])
     rates = (float(v) for name, v in numbers if v.ndim == 0 and key(name) in _RATE_KEYS)
     units = (unit_named(words[0]) for name, words in texts if words and "UNIT" in key(name))

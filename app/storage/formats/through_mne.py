@@ -1,5 +1,6 @@
 """The formats that MNE reads for us: its own FIF, and GDF, which OpenViBE and BioSig write."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +72,7 @@ def _signals(raw: Any, format_name: str, file_name: str, options: ReadOptions) -
     start = raw.info["meas_date"]
     return Signals(
         format_name,
-        Columns(tuple(columns.keys[column] for column in used)),
+        replace(columns, keys=tuple(columns.keys[column] for column in used)),
         raw.get_data(used).T,
         rate_hz,
         units="V",

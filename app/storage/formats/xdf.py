@@ -4,7 +4,7 @@ import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..columns_in_doubt import showing_columns
 from ..interpreting.columns import Columns, count_sensors, key, unit_named
 from ..interpreting.signals import Signals, held, recording_of, without_repeats
 from ..markers.marker import Marker, vendors_marker
@@ -77,14 +76,13 @@ def read_xdf(path: Path, options: ReadOptions) -> Recording:
         eeg, warnings = _choose(streams, path.name)
         if faults or not eeg.is_closed:
             warnings.append("The file is damaged or was not closed. What is sound in it is read.")
-        with showing_columns(eeg.labels, eeg.values):
-            keys = Columns.named(eeg.labels, path.name, options.channel_order).keys
-        columns = Columns(tuple(_USUAL_NAMES.get(name, name) for name in keys))
+        columns = Columns.named(eeg.labels, path.name, options.channel_order, eeg.values)
+        keys = (_USUAL_NAMES.get(name, name) for name in columns.keys)
         contact_keys, contact = _contact(streams, eeg)
         events = _events(streams, eeg, warnings)
         signals = Signals(
             format="XDF",
-            columns=Columns((*columns.keys, *contact_keys)),
+            columns=replace(columns, keys=(*keys, *contact_keys)),
             values=np.column_stack([eeg.values, *contact]),
             rate_hz=eeg.rate_hz or None,
             stamps=eeg.stamps_s,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +11,24 @@ from numpy.typing import NDArray
 from ....device.chunk import Chunk, StreamInfo
 from ....montage import CHANNELS, WIRE_ORDER
 from ...errors import InputError
+from ..disk.tables import number
+from ..doubt import Doubt, FirstRows, InDoubt
 from .headsets import INSIGHT, not_an_epoc, other_headset
 from .units.sensor_values import last_percent, motion_counts, stored_contact
 
 CHANNEL_ORDERS = {"standard": CHANNELS, "wire": WIRE_ORDER}
 ORDER_REMEDY = (
-    "Give --channel-order standard (AF3 F7 F3 …), wire (F3 FC5 AF3 …), "
+    "Give {} standard (AF3 F7 F3 …), wire (F3 FC5 AF3 …), "
     "or every column's name with commas between."
 )
+
+Rows = Sequence[Sequence[Any]] | NDArray[Any]
+
+_N = len(CHANNELS)
+_LIST_REMEDY = "Give {} every column's name, as in counter,AF3,F7,…"
+_ROWS_SHOWN = 6
+_ROWS_JUDGED = 400
+_SELDOM = 0.1
 
 # The 10-20 system's older names, and "P", which the eye-state data set writes for P7.
 _ALIASES = {"T7": ("T3",), "T8": ("T4",), "P7": ("T5", "P"), "P8": ("T6",)}
@@ -67,22 +78,30 @@ def unnamed_columns(names: Sequence[str]) -> list[int]:
 @dataclass(frozen=True)
 class Columns:
     keys: tuple[str, ...]
+    first_rows: FirstRows | None = None
+    """None if the file itself names the sensors."""
+    warnings: tuple[Doubt, ...] = ()
 
     @classmethod
-    def named(cls, names: Sequence[str], file_name: str, order: str | None) -> "Columns":
-        """Refuses names that do not give all 14 sensors, even with the order that the user gave."""
+    def named(
+        cls, names: Sequence[str], file_name: str, order: str | None, rows: Rows = ()
+    ) -> "Columns":
+        """Refuses names that do not give all 14 sensors, even with the order that the user gave.
+
+        The `rows` show where unnamed sensors lie, to the program and to the user.
+        """
         keys = [key(name) for name in names]
         for sensor, aliases in _ALIASES.items():
             found = [name for name in aliases if name in keys]
             if found and sensor not in keys:
                 keys[keys.index(found[0])] = sensor
-        unnamed = unnamed_columns(names)
-        if not set(keys).issuperset(CHANNELS):
-            # The user may take a larger cap's neighbouring sensors for those that it lacks.
-            if not order or len(keys) < len(CHANNELS) or other_headset(keys) == INSIGHT:
-                raise _lacking(keys, len(unnamed), file_name)
-            keys = _ordered(keys, unnamed, order, file_name)
-        return cls(tuple(keys))
+        if set(keys).issuperset(CHANNELS):
+            return cls(tuple(keys))
+        unnamed = _Unnamed(names, keys, file_name, rows)
+        # The user may take a larger cap's neighbouring sensors for those that it lacks.
+        if not order or len(keys) < _N or other_headset(keys) == INSIGHT:
+            raise unnamed.refusal()
+        return unnamed.in_order(order)
 
     def find(self, *keys: str) -> int | None:
         """The column of the first of these keys that the file has."""
@@ -134,53 +153,92 @@ class Columns:
         )
 
 
-def _lacking(keys: list[str], n_unnamed: int, file_name: str) -> InputError:
-    """The refusal for missing sensors. It offers --channel-order only if that could help."""
-    if headset := other_headset(keys):
-        return not_an_epoc(file_name, headset)
-    if n_unnamed >= len(CHANNELS):
-        return InputError(
-            f"{file_name} does not name its channels, so their order is in doubt.\n" + ORDER_REMEDY
-        )
-    missing = [sensor for sensor in CHANNELS if sensor not in keys]
-    spare = [name for name in keys if name not in CHANNELS and not _NOT_EEG.match(name)]
-    if len(spare) >= len(missing):
-        remedy = "If they have other names, list every column with --channel-order."
-    else:
-        remedy = "Open the original recording, or export it again with every EEG channel."
-    if len(missing) < len(CHANNELS):
-        return InputError(
-            f"{file_name} lacks the channels {', '.join(missing)}; all 14 of the EPOC's are "
-            f"needed.\n{remedy}"
-        )
-    if len(spare) < len(missing) and {"Q0", "ACCX", "MOTACCX", "GYROX"}.intersection(keys):
-        return InputError(
-            f"{file_name} holds no EEG channels, only motion. "
-            "Open the EEG file that was exported with it."
-        )
-    return InputError(f"{file_name} holds no EEG channels named AF3, F7 and so on.\n{remedy}")
+class _Unnamed:
+    """Columns whose names do not give all 14 sensors."""
 
+    def __init__(self, names: Sequence[str], keys: list[str], file_name: str, rows: Rows) -> None:
+        self._keys, self._file_name = keys, file_name
+        cells = [tuple(map(str, row)) for row in rows[:_ROWS_JUDGED]]
+        self._first_rows = FirstRows(tuple(names), tuple(cells[:_ROWS_SHOWN]))
+        whole = [list(map(number, row[: len(keys)])) for row in cells if len(row) >= len(keys)]
+        self._values = np.reshape(whole, (len(whole), len(keys)))
+        self._unnamed = unnamed_columns(names)
+        self._places = self._sensor_places()
 
-def _ordered(keys: list[str], unnamed: list[int], order: str, file_name: str) -> list[str]:
-    if preset := CHANNEL_ORDERS.get(order.lower()):
-        # Numbered channels start with the EEG, but a column with no name could be a counter.
-        bare = sum(not keys[column] for column in unnamed)
-        if len(unnamed) < len(preset) or bare > len(preset):
-            raise InputError(
-                f"{file_name} has {len(unnamed)} unnamed columns, not 14. Give --channel-order "
-                "every column's name, as in counter,AF3,F7,…"
+    def _sensor_places(self) -> list[int]:
+        """The 14 columns that an order of the sensors would apply to. Empty if that is unclear."""
+        numbered = [column for column in self._unnamed if self._keys[column]]
+        if len(numbered) >= _N:  # numbered channels start with the EEG
+            return numbered[:_N]
+        if len(self._unnamed) == _N:
+            return self._unnamed
+        # EEG goes both up and down, whereas a counter, a clock or a label seldom falls.
+        steps = np.diff(self._values, axis=0)
+        wavers = np.minimum((steps > 0).sum(0), (steps < 0).sum(0)) > _SELDOM * len(steps)
+        found = [column for column in self._unnamed if wavers[column]]
+        return found if len(found) == _N and found[-1] - found[0] == _N - 1 else []
+
+    def refusal(self) -> InputError:
+        """It offers only an order that would be taken."""
+        keys, name = self._keys, self._file_name
+        if headset := other_headset(keys):
+            return not_an_epoc(name, headset)
+        if len(self._unnamed) >= _N:
+            remedy = ORDER_REMEDY if self._places else _LIST_REMEDY
+            return self._ask("does not name its channels, so their order is in doubt", remedy)
+        missing = [sensor for sensor in CHANNELS if sensor not in keys]
+        spare = [each for each in keys if each not in CHANNELS and not _NOT_EEG.match(each)]
+        if len(missing) < _N:
+            cause = f"lacks the channels {', '.join(missing)}; all 14 of the EPOC's are needed"
+        else:
+            cause = "holds no EEG channels named AF3, F7 and so on"
+        if len(spare) >= len(missing):
+            return self._ask(cause, "If they have other names, list every column with {}.")
+        if len(missing) == _N and {"Q0", "ACCX", "MOTACCX", "GYROX"}.intersection(keys):
+            return InputError(
+                f"{name} holds no EEG channels, only motion. "
+                "Open the EEG file that was exported with it."
             )
-        names = dict(zip(unnamed, preset, strict=False))
-        return [names.get(column, name) for column, name in enumerate(keys)]
-    given = [key(name) for name in order.split(",")]
-    miscounted = len(given) > len(keys) or (len(given) < len(keys) and not any(keys))
-    if miscounted or not set(given).issuperset(CHANNELS):
-        raise InputError(
-            f"--channel-order must name the {len(keys)} columns of {file_name}, "
-            "with all 14 sensors among them, as in counter,AF3,F7,…"
+        return InputError(
+            f"{name} {cause}.\n"
+            "Open the original recording, or export it again with every EEG channel."
         )
-    has_numbered_channels = len(unnamed) >= len(CHANNELS) and keys[unnamed[0]] != ""
-    if len(given) == len(CHANNELS) and has_numbered_channels:
-        names = dict(zip(unnamed, given, strict=False))
-        return [names.get(column, name) for column, name in enumerate(keys)]
-    return given + keys[len(given) :]
+
+    def in_order(self, order: str) -> Columns:
+        """`order` gives the 14 sensors alone, or the name of every column."""
+        keys, preset = self._keys, CHANNEL_ORDERS.get(order.lower())
+        given = list(preset or map(key, order.split(",")))
+        if self._places and sorted(given) == sorted(CHANNELS):
+            return self._with_sensors(given)
+        if preset:
+            raise self._ask("does not show which 14 of its columns are the sensors", _LIST_REMEDY)
+        miscounted = len(given) > len(keys) or (len(given) < len(keys) and not any(keys))
+        if miscounted or not set(given).issuperset(CHANNELS):
+            cause = f"needs names for its {len(keys)} columns, with all 14 sensors among them"
+            raise self._ask(cause, _LIST_REMEDY)
+        return Columns((*given, *keys[len(given) :]), self._first_rows)
+
+    def _with_sensors(self, sensors: list[str]) -> Columns:
+        keys, first, last = self._keys.copy(), self._places[0], self._places[-1]
+        for column, sensor in zip(self._places, sensors, strict=True):
+            keys[column] = sensor
+        if any(self._keys) or len(keys) == _N:
+            return Columns(tuple(keys), self._first_rows)
+        cause = f"Columns {first + 1} to {last + 1} are taken as the sensors."
+        if last + 2 == len(keys) and _is_label(self._values[:, -1]):
+            keys[-1] = "LABEL"
+            cause += f" Column {len(keys)} is taken as a label."
+        if left_out := [str(column) for column, name in enumerate(keys, 1) if not name]:
+            cause += f" Left out: column {', '.join(left_out)}."
+        doubt = Doubt(cause, ("channel_order",), "To change that, give {} every column's name.")
+        return Columns(tuple(keys), self._first_rows, (doubt,))
+
+    def _ask(self, cause: str, remedy: str) -> InDoubt:
+        cause = f"{self._file_name} {cause}."
+        return InDoubt(Doubt(cause, ("channel_order",), remedy, first_rows=self._first_rows))
+
+
+def _is_label(values: NDArray[np.float64]) -> bool:
+    """Whether these are whole numbers that seldom change."""
+    are_whole = (values == values.round()).all()
+    return bool(are_whole and np.count_nonzero(np.diff(values)) < _SELDOM * len(values))

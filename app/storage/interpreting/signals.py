@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ....device.chunk import Chunk, StreamInfo
 from ....montage import CHANNELS
 from ...errors import InputError
+from ..doubt import Doubt, InDoubt
 from ..markers.marker import Marker
 from ..recording import MAX_RATE_HZ, ReadOptions, Recording, Span, gaps_from, spans_where
 from .columns import Columns
@@ -66,7 +67,7 @@ class Signals:
     model: str = "EEG"
     simulated: bool = False
     start: datetime | None = None
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str | Doubt] = ()
 
     def column(self, key: str) -> NDArray[np.float64] | None:
         at = self.columns.find(key)
@@ -130,9 +131,10 @@ def recording_of(path: Path, signals: Signals, options: ReadOptions) -> Recordin
         fetch=_Samples(columns, info, axis, measured, columns.gyro_rest(measured)),
         markers=tuple(sorted(replace(m, onset_s=max(m.onset_s, 0.0)) for m in inside)),
         gaps=gaps_from(gaps, axis.rate_hz, axis.n_samples),
-        warnings=(*signals.warnings, *warnings),
+        warnings=(*signals.warnings, *columns.warnings, *warnings),
         start=signals.start,
         stated_units=signals.units,
+        first_rows=columns.first_rows,
     )
 
 
@@ -168,11 +170,15 @@ def _numbers(values: NDArray[Any], limit: float = 1e20) -> NDArray[np.float64]:
     return numbers
 
 
-def _axis(signals: Signals, options: ReadOptions, file_name: str) -> tuple[TimeAxis, list[str]]:
-    n_rows, warnings = len(signals.values), []
+def _axis(
+    signals: Signals, options: ReadOptions, file_name: str
+) -> tuple[TimeAxis, list[str | Doubt]]:
+    n_rows = len(signals.values)
+    warnings: list[str | Doubt] = []
     stated_hz = options.rate_hz or signals.rate_hz
     if stated_hz is not None and not 1 <= stated_hz <= MAX_RATE_HZ:
-        raise InputError(f"{file_name} gives its rate as {stated_hz:g} Hz. Give --rate.")
+        cause = f"{file_name} gives its rate as {stated_hz:g} Hz."
+        raise InDoubt(Doubt(cause, ("rate_hz",), "Give {}."))
     rate_hz = round(stated_hz) if stated_hz else None
     if stated_hz and abs(stated_hz - round(stated_hz)) > 1e-3:
         warnings.append(f"The rate of {stated_hz:g} Hz is taken as {rate_hz} Hz.")
@@ -188,10 +194,8 @@ def _axis(signals: Signals, options: ReadOptions, file_name: str) -> tuple[TimeA
         # Some senders have the rate typed in by hand, and the headset set to the other one.
         axis = time_axis(n_rows, stamps, counter)
         if axis.ticks and axis.rate_hz in HEADSET_RATES_HZ and axis.rate_hz != rate_hz:
-            warnings.append(
-                f"The file states {rate_hz} Hz, but its times give {axis.rate_hz} Hz, which is "
-                "used. Give --rate if that is wrong."
-            )
+            cause = f"The file states {rate_hz} Hz, but its times give {axis.rate_hz} Hz"
+            warnings.append(Doubt(f"{cause}, which is used.", ("rate_hz",)))
             rate_hz = axis.rate_hz
     axis = time_axis(n_rows, stamps, counter, rate_hz)
     return axis, [*warnings, *axis.warnings]

@@ -10,6 +10,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from ...offline.catalogue import Listing, describe, listing_of
+from ...storage.doubt import FLAGS
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.form import Dialog
@@ -114,19 +115,13 @@ class Outputs:
 
     def _write(self, dialog: OutputDialog) -> None:
         flags: dict[str, object] = {
-            "profile": self._wearers.name if dialog.uses_profile else None,
-            "participant": dialog.participant.text() if dialog.kind == BIDS else None,
+            "--profile": self._wearers.name if dialog.uses_profile else None,
+            "--participant": dialog.participant.text() if dialog.kind == BIDS else None,
         }
         if self._is_open(dialog.listings):
             read = self._context.feed.options
-            flags |= {
-                "serial": read.serial,
-                "feature-report": read.feature_report,
-                "channel-order": read.channel_order,
-                "rate": read.rate_hz,
-                "units": read.units,
-            }
-        options = tuple(f"--{flag}={value}" for flag, value in flags.items() if value)
+            flags |= {flag: getattr(read, option) for option, flag in FLAGS.items()}
+        options = tuple(f"{flag}={value}" for flag, value in flags.items() if value)
         self.writer.start(jobs_for(dialog.kind, dialog.listings, dialog.path, options))
 
 

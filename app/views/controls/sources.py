@@ -9,14 +9,13 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...errors import InputError
-from ...storage.columns_in_doubt import ColumnsInDoubt
+from ...storage.doubt import InDoubt
 from ...storage.formats import ONLY_EEG, RECORDING_ENDINGS, ending_of
-from ...storage.interpreting.units.microvolts import ALWAYS_MICROVOLTS
-from ...storage.recordings import ReadOptions, open_recording
+from ...storage.recordings import ReadOptions
 from ...storage.recordings.side_files.paths import has_side_name, recording_of
 from ..command_ids import Id
 from ..context import Context
-from ..dialogs.read_options import ReadOptionsDialog, for_the_window, options_named
+from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
 from ..feed import Feed
 from ..widgets import ask
@@ -46,18 +45,6 @@ def pick_recording(context: Context) -> Path | None:
     filters = file_filters(Path(folder))
     name, _ = QFileDialog.getOpenFileName(context.window, "Open a recording", folder, filters)
     return Path(name) if name else None
-
-
-def _unnamed_columns(path: Path) -> ColumnsInDoubt | None:
-    """The file's columns, or None if it names its sensors.
-
-    A file that does not name them refuses a made-up order, and the refusal carries its columns.
-    """
-    try:
-        open_recording(path, ReadOptions(channel_order="none"))
-    except InputError as refusal:
-        return refusal if isinstance(refusal, ColumnsInDoubt) else None
-    return None
 
 
 class Sources:
@@ -95,22 +82,20 @@ class Sources:
     def show_warnings(self) -> None:
         file = self._context.feed.file
         if file and file.warnings:
-            warnings = for_the_window(" ".join(file.warnings))
+            warnings = " ".join(map(as_warning, file.warnings))
             self._context.notices.warn("file", f"{file.path.name}: {warnings}")
 
     def _why_not_open_again(self) -> str:
         if (file := self._context.feed.file) is None:
             return "Open a recording first."
-        if file.format in ALWAYS_MICROVOLTS:
+        if not open_to_change(file):
             return "This recording states its rate, its channels and its units."
         return self._context.why_busy()
 
     def _open_again(self) -> None:
         file, options = self._context.feed.file, self._context.feed.options
         assert file is not None
-        may_be_unnamed = options.channel_order or file.warnings
-        doubt = _unnamed_columns(file.path) if may_be_unnamed else None
-        dialog = ReadOptionsDialog.again(self._context.window, file, options, doubt)
+        dialog = ReadOptionsDialog.again(self._context.window, file, options)
         self._ask(dialog, str(file.path.absolute()))
 
     def _ask(self, dialog: ReadOptionsDialog, source: str) -> None:
@@ -159,8 +144,8 @@ class Sources:
             refusal = error
         finally:
             QApplication.restoreOverrideCursor()
-        if options_named(str(refusal)):
-            self._ask(ReadOptionsDialog.after(self._context.window, refusal, options), source)
+        if isinstance(refusal, InDoubt):
+            self._ask(ReadOptionsDialog.after(self._context.window, refusal.doubt, options), source)
         else:
             self._context.notices.warn("opening", str(refusal))
         return None

@@ -1,13 +1,14 @@
 """A file's first rows, with a list above each column from which to name it."""
 
 import math
+from collections.abc import Sequence
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
 
 from ....montage import CHANNELS, WIRE_ORDER
-from ...storage.columns_in_doubt import ColumnsInDoubt
 from ...storage.disk.tables import number
+from ...storage.doubt import FirstRows
 from ...storage.interpreting.columns import key
 from ..widgets import column, plain_label, set_why_not
 from .form import form
@@ -17,16 +18,16 @@ _ORDERS = {
     "Wire, as CyKit and emokit write it": WIRE_ORDER,
 }
 _OTHER = "–"
-_NAMES = (_OTHER, *CHANNELS, "Counter", "Time", "Marker")
+_NAMES = (_OTHER, *CHANNELS, "Counter", "Time", "Marker", "Label")
 _MOST_COLUMNS = 256
 
 
 class ColumnNames(QWidget):
     changed = pyqtSignal()  # type: ignore[call-arg]
 
-    def __init__(self, doubt: ColumnsInDoubt, tried: str | None) -> None:
+    def __init__(self, top: FirstRows, tried: str | None) -> None:
         super().__init__()
-        self._own_names = doubt.names[:_MOST_COLUMNS]
+        self._own_names = top.names[:_MOST_COLUMNS]
         self.order = QComboBox()
         self.order.setPlaceholderText("Choose an order, or name each column below")
         for words, sensors in _ORDERS.items():
@@ -34,11 +35,11 @@ class ColumnNames(QWidget):
         self.first = QSpinBox()
         set_why_not(self.first, "Choose an order of the sensors first.")
         self.first.setRange(1, max(len(self._own_names) - len(CHANNELS) + 1, 1))
-        self.first.setValue(_likely_first_sensor(doubt.rows) + 1)
+        self.first.setValue(_likely_first_sensor(top.rows) + 1)
         self.lists = [self._list(place) for place in range(len(self._own_names))]
         self._lacking = plain_label(role="muted", wrap=True)
         fields = form(("Order of the sensors", self.order), ("First sensor's column", self.first))
-        layout = column(fields, self._table(doubt.rows), self._lacking)
+        layout = column(fields, self._table(top.rows), self._lacking)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.order.currentIndexChanged.connect(self._use_order)
@@ -73,7 +74,7 @@ class ColumnNames(QWidget):
         names.currentIndexChanged.connect(self._tell)
         return names
 
-    def _table(self, rows: list[list[str]]) -> QTableWidget:
+    def _table(self, rows: Sequence[Sequence[str]]) -> QTableWidget:
         table = QTableWidget(1 + len(rows), len(self.lists))
         table.setAccessibleName("The file's first rows")
         table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
@@ -103,7 +104,7 @@ class ColumnNames(QWidget):
         names[first : first + len(sensors)] = sensors
         self._show_names(names)
 
-    def _show_names(self, names: list[str]) -> None:
+    def _show_names(self, names: Sequence[str]) -> None:
         for listed, name in zip(self.lists, names, strict=False):
             listed.setCurrentText(_listed(name))
         self._tell()
@@ -130,7 +131,7 @@ def _short(cell: str) -> str:
     return f"{value:.6g}" if math.isfinite(value) and len(cell) > 7 else cell
 
 
-def _likely_first_sensor(rows: list[list[str]]) -> int:
+def _likely_first_sensor(rows: Sequence[Sequence[str]]) -> int:
     """The first of the 14 adjacent columns that look most like EEG.
 
     EEG goes both up and down, whereas a counter or a clock mostly rises.

@@ -1,25 +1,33 @@
 """Asks for what a file leaves unsaid: what decrypts it, or its columns, unit and rate."""
 
-import re
 from dataclasses import replace
 
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
-from ...storage.columns_in_doubt import ColumnsInDoubt
-from ...storage.interpreting.units.microvolts import UnitsInDoubt
-from ...storage.recording import UNITS, Recording
-from ...storage.recordings import ReadOptions
+from ...storage.doubt import Doubt, FirstRows, Option
+from ...storage.recording import UNITS, ReadOptions, Recording
 from ..widgets import Item, plain_label, set_why_not
 from .column_names import ColumnNames
 from .form import Dialog, form
 
-# The readers' messages name the flag that would settle the matter.
-_FIELDS = {
-    "--serial": "Serial number",
-    "--feature-report": "Feature report",
-    "--channel-order": "Channel order",
-    "--units": "The numbers are",
-    "--rate": "Samples a second",
+_FIELDS: dict[Option, str] = {
+    "serial": "Serial number",
+    "feature_report": "Feature report",
+    "units": "The numbers are",
+    "rate_hz": "Samples a second",
+}
+_QUESTIONS: dict[Option, str] = {
+    "serial": (
+        "A raw capture needs its dongle's serial number or, for an EPOC X from firmware 0x73F on, "
+        "its feature report. The command “mindgauge doctor” prints both."
+    ),
+    "feature_report": "The command “mindgauge doctor” prints the right one.",
+    "channel_order": (
+        "The order depends on the program that wrote the file, and a wrong one gives wrong "
+        "readings."
+    ),
+    "units": "Which does the program that wrote it use?",
+    "rate_hz": "At which rate was it recorded?",
 }
 _UNIT_WORDS = {
     "uV": "Microvolts: about 4200, or tens about zero",
@@ -32,55 +40,50 @@ _UNIT_WORDS = {
 }
 _RATES_HZ = (128, 256, 125, 200, 250, 500, 512, 1000, 1024, 2048)
 _AS_FOUND = "As the file suggests"
-_FLAG_ADVICE = re.compile(r"\s*Give --(?:channel-order|units|rate)\b[^.\n]*\.?")
 
 
-def options_named(message: str) -> list[str]:
-    return [flag for flag in _FIELDS if flag in message]
+def as_warning(warning: str | Doubt) -> str:
+    """A warning about the open file, with the way to correct an assumption."""
+    if isinstance(warning, Doubt):
+        return f"{warning} If that is wrong, choose “Open again with…” under File."
+    return warning
 
 
-def for_the_window(warnings: str) -> str:
-    """Replace advice about a command-line flag with the menu command that does the same."""
-    return _FLAG_ADVICE.sub(" If that is wrong, choose “Open again with…” under File.", warnings)
+def as_refusal(cause: str | Doubt) -> str:
+    """Why a file that is not open cannot be used, with the way to settle a doubt."""
+    return f"{cause} Open it, and you will be asked." if isinstance(cause, Doubt) else cause
 
 
 class ReadOptionsDialog(Dialog):
+    """Has a field for each option that is asked. With no `doubt`, each may be left as it is."""
+
     def __init__(
         self,
         parent: QWidget,
         message: str,
-        asked: list[str],
+        asked: list[Option],
         tried: ReadOptions,
-        doubt: Exception | None = None,
+        first_rows: FirstRows | None,
+        doubt: Doubt | None = None,
     ) -> None:
         super().__init__(parent, "Open a recording")
-        self._tried = tried
-        self._is_optional = "--units" in asked and not isinstance(doubt, UnitsInDoubt)
+        self._tried, self._is_optional = tried, doubt is None
         self.serial = QLineEdit(tried.serial or "")
         self.feature_report = QLineEdit(tried.feature_report or "")
-        self.order = QComboBox()
-        self.order.setEditable(True)
-        self.order.addItems(["standard", "wire"])
-        self.order.setCurrentText(tried.channel_order or "")
-        self.units = _unit_list(doubt, tried.units)
+        self.units = _unit_list(doubt.units if doubt else (), tried.units)
         self.rate = _rate_list(tried.rate_hz)
-        inputs: dict[str, QWidget] = {
-            "--serial": self.serial,
-            "--feature-report": self.feature_report,
-            "--channel-order": self.order,
-            "--units": self.units,
-            "--rate": self.rate,
+        inputs: dict[Option, QWidget] = {
+            "serial": self.serial,
+            "feature_report": self.feature_report,
+            "units": self.units,
+            "rate_hz": self.rate,
         }
         words = plain_label(message, wrap=True)
         words.setMinimumWidth(440)
-        self.columns = None
-        if isinstance(doubt, ColumnsInDoubt):
-            self.columns = ColumnNames(doubt, tried.channel_order)
-            self.columns.changed.connect(self._allow_opening)
-            asked = [flag for flag in asked if flag != "--channel-order"]
-        fields = form(*((_FIELDS[flag], inputs[flag]) for flag in asked))
-        items: list[Item] = [words, fields]
+        items: list[Item] = [words, form(*((_FIELDS[option], inputs[option]) for option in asked))]
+        self.columns = ColumnNames(first_rows, tried.channel_order) if first_rows else None
         if self.columns is not None:
+            self.columns.changed.connect(self._allow_opening)
             items.append(self.columns)
         self.fill(*items, accept="Open")
         self.units.currentIndexChanged.connect(self._allow_opening)
@@ -91,34 +94,22 @@ class ReadOptionsDialog(Dialog):
             self.columns.order.setFocus()
 
     @classmethod
-    def after(cls, parent: QWidget, refusal: Exception, tried: ReadOptions) -> "ReadOptionsDialog":
-        """Asks for what the refusal names."""
-        message, asked = str(refusal), options_named(str(refusal))
-        if isinstance(refusal, ColumnsInDoubt):
-            cause = _FLAG_ADVICE.sub("", message.splitlines()[0])
-            message = (
-                f"{cause} The order depends on the program that wrote the file, and a wrong one "
-                "gives wrong readings."
-            )
-        elif isinstance(refusal, UnitsInDoubt):
-            message = f"{_FLAG_ADVICE.sub('', message)} Which does the program that wrote it use?"
-        for flag in asked:
-            message = message.replace(f" with {flag}", " below").replace(flag, f"“{_FIELDS[flag]}”")
-        return cls(parent, message, asked, tried, refusal)
+    def after(cls, parent: QWidget, doubt: Doubt, tried: ReadOptions) -> "ReadOptionsDialog":
+        """Asks for what would mend a refusal."""
+        message = f"{doubt} {_QUESTIONS[doubt.options[0]]}"
+        # An earlier answer may be what is wrong, so it stays open to change.
+        asked = [each for each in _FIELDS if each in doubt.options or getattr(tried, each)]
+        return cls(parent, message, asked, tried, doubt.first_rows, doubt)
 
     @classmethod
-    def again(
-        cls, parent: QWidget, file: Recording, tried: ReadOptions, doubt: ColumnsInDoubt | None
-    ) -> "ReadOptionsDialog":
+    def again(cls, parent: QWidget, file: Recording, tried: ReadOptions) -> "ReadOptionsDialog":
         """Offers to correct what was assumed of a file that is open."""
         message = f"Change what is wrong about {file.path.name}. The file itself is left as it is."
-        states_rate = "EDF" in file.format or "BDF" in file.format
-        asked = ["--units"] if states_rate else ["--units", "--rate"]
-        return cls(parent, message, asked, tried, doubt)
+        return cls(parent, message, open_to_change(file), tried, file.first_rows)
 
     @property
     def options(self) -> ReadOptions:
-        order = self.order.currentText().strip() or None
+        order = self._tried.channel_order
         if self.columns is not None and self.columns.is_complete:
             order = self.columns.channel_order
         return replace(
@@ -143,14 +134,19 @@ class ReadOptionsDialog(Dialog):
         return "Choose what the numbers are first." if self.units.currentIndex() < 0 else ""
 
 
-def _unit_list(doubt: Exception | None, tried: str | None) -> QComboBox:
+def open_to_change(file: Recording) -> list[Option]:
+    """Which of its units and its rate the user has a say in."""
+    options: list[Option] = ["units", "rate_hz"]
+    return [option for option in options if option not in file.settled]
+
+
+def _unit_list(candidates: tuple[str, ...], tried: str | None) -> QComboBox:
     units = QComboBox()
-    if isinstance(doubt, UnitsInDoubt):
+    if candidates:
         units.setPlaceholderText("Choose a unit")
     else:
         units.addItem(_AS_FOUND, None)
-    names = doubt.candidates if isinstance(doubt, UnitsInDoubt) else UNITS
-    for name in names:
+    for name in candidates or UNITS:
         units.addItem(_UNIT_WORDS[name], name)
     if tried:
         units.setCurrentIndex(units.findData(tried))

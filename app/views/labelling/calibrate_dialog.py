@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from threading import Thread
 
@@ -20,7 +19,6 @@ from ...storage.profiles import store
 from ...storage.profiles.names import full_name
 from ..context import Context
 from ..dialogs.form import dialog_button
-from ..dialogs.read_options import for_the_window
 from ..guide.result_page import ResultPage
 from ..widgets import STRETCH, Card, ask, column, plain_label, row, set_tone, set_why_not
 from .files_page import FilesPage
@@ -134,8 +132,7 @@ class CalibrateDialog(QDialog):
         cautions, earlier = result_words.cautions(profile, {}), self.files_page.earlier
         if earlier is not None and _loses_to(profile, earlier):
             cautions.append(f"The saved profile is better: {result_words.summary(earlier)}.")
-        shown = replace(profile, notes=tuple(map(for_the_window, profile.notes)))
-        self._result_page.show_profile(shown, {}, cautions, _FOOTER)
+        self._result_page.show_profile(profile, {}, cautions, _FOOTER)
         self._fate.setText(self._what_saving_does(profile))
         set_tone(self._fate, "")
         self._show_buttons()

@@ -12,13 +12,13 @@ from ...offline.labelled_files import can_be_tested, lengths_by_word, was_fitted
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
+from ...storage.doubt import InDoubt
 from ...storage.profiles.names import files_of
 from ...storage.profiles.store import LONGEST_NAME
 from ...storage.recording import ReadOptions, Recording
 from ...storage.recordings import open_recording, parts_of
 from ..controls.sources import file_filters
 from ..dialogs.form import dialog_button, form
-from ..dialogs.read_options import options_named
 from ..feed import Feed
 from ..guide.name_box import name_box
 from ..guide.table import Table
@@ -109,9 +109,7 @@ class FilesPage(QWidget):
             raise InputError("The open file's unit, rate or column order may not suit its kind.")
         try:
             file = open_recording(path, self.options)
-        except InputError as error:
-            if not options_named(str(error)):
-                raise
+        except InDoubt:
             raise InputError(
                 "It needs a unit, rate or order. Open it and calibrate there."
             ) from None

@@ -11,7 +11,7 @@ from ...offline.catalogue import Listing
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.form import Dialog, dialog_button
-from ..dialogs.read_options import for_the_window
+from ..dialogs.read_options import as_refusal
 from ..theme import THEMES
 from ..widgets import STRETCH, ShortLabel, column, plain_label, row, set_why_not
 from .scan import MOST_FILES, Scan
@@ -140,7 +140,7 @@ class LibraryDialog(Dialog):
             return "Select a recording first."
         if id is not Id.OPEN:
             if all(listing.fault for listing in listings):
-                return for_the_window(listings[0].fault)
+                return as_refusal(listings[0].fault)
         elif len(listings) > 1:
             return "Select a single recording to open."
         elif is_running(listings[0], running_files(self._context)):
@@ -161,7 +161,7 @@ class LibraryDialog(Dialog):
         table, selected = self.table, self.table.selected
         n_faulty = sum(1 for listing in selected if listing.fault)
         if len(selected) == 1 and n_faulty:
-            return for_the_window(selected[0].fault)
+            return as_refusal(selected[0].fault)
         if self.is_loading:
             return f"Reading the folder… {len(table.listings)} so far."
         if not table.listings:

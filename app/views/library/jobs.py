@@ -29,7 +29,7 @@ class Job:
     def arguments(self) -> list[str]:
         command = [REPORT] if self.kind == REPORT else ["export", self.kind]
         inputs = (str(path.absolute()) for path in self.inputs)
-        return [*command, *inputs, f"--output={self.output}", *self.options]
+        return [*command, *inputs, f"--output={self.output}", "--json", *self.options]
 
 
 def ending_of(kind: str, listings: Sequence[Listing]) -> str:

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHeaderView, QTableView
 
 from ...offline.catalogue import Listing
 from ...time_text import clock_text
-from ..dialogs.read_options import for_the_window
+from ..dialogs.read_options import as_refusal
 from ..theme import Colours
 from ..widgets import plain_tip
 from . import words
@@ -77,7 +77,7 @@ class RecordingsTable(QTableView):
 
     def add(self, listing: Listing, folder: Path, is_running: bool) -> None:
         name = words.with_parts(str(listing.path.relative_to(folder)), listing)
-        fault = "" if is_running else for_the_window(listing.fault)
+        fault = "" if is_running else as_refusal(listing.fault)
         signal, share = words.signal(listing)
         texts = {
             "Who": words.who(listing),

@@ -1,15 +1,19 @@
 """Runs reports and exports, each as a command of its own, so they cost the live path nothing."""
 
+import json
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from PyQt6.QtCore import QProcess, QProcessEnvironment, QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QProgressBar
 
 from ...engine.snapshot import Life
+from ...errors import REFUSE_IN_JSON
+from ...storage.doubt import Doubt
 from ..context import Context
-from ..dialogs.read_options import for_the_window
+from ..dialogs.read_options import as_refusal
 from .jobs import BIDS, REPORT, Job
 
 # -P keeps a folder named "mindgauge" in the working directory from hiding the program.
@@ -30,9 +34,10 @@ class Writer:
         self.progress.setFixedWidth(120)
         self.progress.hide()
         environment: QProcessEnvironment = QProcessEnvironment.systemEnvironment()
-        environment.insert("PYTHONIOENCODING", "utf-8")
+        environment.insert(REFUSE_IN_JSON, "1")
         self._process = QProcess(context)
         self._process.setProcessEnvironment(environment)
+        self._process.setStandardErrorFile(QProcess.nullDevice())
         self._process.finished.connect(self._finish)
         self._process.errorOccurred.connect(self._note_error)
 
@@ -66,15 +71,15 @@ class Writer:
 
     def _finish(self, code: int, status: QProcess.ExitStatus) -> None:
         job = self._waiting.pop(0)
-        said = self._process.readAllStandardError().data().decode(errors="replace")
+        outcome = _outcome(self._process.readAllStandardOutput().data())
         if code or status is QProcess.ExitStatus.CrashExit:
-            cause = for_the_window(said.rpartition("mindgauge: ")[2].strip())
-            self._remarks.append(f"{job.output.name} was not written. {cause}")
+            cause = outcome.get("refusal", "The program that was writing it ended unexpectedly.")
+            if options := outcome.get("options"):
+                cause = Doubt(cause, tuple(options))
+            self._remarks.append(f"{job.output.name} was not written. {as_refusal(cause)}")
         else:
             self._written.append(job)
-            about_output = f"mindgauge: warning: {job.output.name}: "
-            lines = (line for line in said.splitlines() if line.startswith(about_output))
-            self._remarks += (line.removeprefix(about_output) for line in lines)
+            self._remarks += outcome.get("warnings", [])
             self._follow_up(job)
         self._go_on()
 
@@ -99,3 +104,11 @@ class Writer:
             self._context.notices.warn("output", text, life=Life.MATTER)
         else:
             self._context.notices.good_news("output", sentences[0])
+
+
+def _outcome(printed: bytes) -> Any:
+    """The object that a command printed. Empty if it ended before it could."""
+    try:
+        return json.loads(printed)
+    except ValueError:
+        return {}

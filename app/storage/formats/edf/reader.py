@@ -66,6 +66,8 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         warnings=tuple(warnings),
         start=first_sample_time(_start(header, path), axis.origin_s),
         stated_units=stated_units,
+        settled=("rate_hz", "units") if identity else ("rate_hz",),
+        first_rows=columns.first_rows,
     )
     if identity:
         return replace(recording, details=identity.details, is_ours=True)

@@ -8,7 +8,6 @@ from pathlib import Path
 from .....device.chunk import StreamInfo
 from .....montage import CHANNELS
 from ....errors import InputError
-from ...columns_in_doubt import showing_columns
 from ...interpreting.columns import Columns, unit_named
 from ...interpreting.units.scale import COUNT_SCALES, INT16_MAX, INT16_MIN, Scale, ScaledInfo
 from ...recording import ReadOptions
@@ -23,8 +22,7 @@ def choose_signals(
 ) -> tuple[Header, Columns, str | None]:
     """The header to read by, the signals that can be used, and the unit that their values have."""
     labels = [signal.label for signal in header.signals]
-    with showing_columns(labels):
-        columns = Columns.named(labels, path.name, options.channel_order)
+    columns = Columns.named(labels, path.name, options.channel_order)
     eeg = [header.signals[column] for column in columns.eeg]
     if len({signal.samples for signal in eeg}) > 1:
         raise InputError(f"{path.name}: its EEG channels differ in rate. Export them at one rate.")
@@ -44,7 +42,7 @@ def choose_signals(
         name if signal in eeg or _goes_with(signal, eeg[0]) else ""
         for name, signal in zip(columns.keys, header.signals, strict=True)
     )
-    return header, Columns(tuple(keys)), stated_units
+    return header, replace(columns, keys=tuple(keys)), stated_units
 
 
 def _goes_with(signal: Signal, eeg: Signal) -> bool:

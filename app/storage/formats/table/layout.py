@@ -13,8 +13,8 @@ import numpy as np
 
 from .....montage import CHANNELS
 from ....errors import InputError
-from ...columns_in_doubt import showing_columns
 from ...disk.tables import WHITESPACE, number, open_text, sniff_delimiter
+from ...doubt import Doubt
 from ...interpreting.columns import (
     ORDER_REMEDY,
     Columns,
@@ -56,7 +56,7 @@ class TableLayout:
     width: int
     """How many cells most rows fill."""
     thousands_mark: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | Doubt, ...] = ()
     stated_units: str | None = None
     counted_rate_hz: int | None = None
     """The rate that the counter shows, for a dialect whose title cannot be trusted."""
@@ -116,7 +116,8 @@ def find_layout(path: Path, channel_order: str | None) -> TableLayout:
         raise no_samples(path.name, title, names)
     width = Counter(_width(row) for row in rows[first:] if _holds_samples(row)).most_common(1)[0][0]
     dialect = next((name for name, sign in _DIALECTS.items() if re.search(sign, title)), "table")
-    units, warnings = unit_in_names(names), []
+    units = unit_in_names(names)
+    warnings: list[str | Doubt] = []
     if mark := _thousands_mark([cell for row in rows[first:] for cell in row]):
         warnings.append(f"In numbers like 4{mark}200, the mark is taken to group thousands.")
     values = _values(rows[first:], width, mark)
@@ -142,12 +143,12 @@ def find_layout(path: Path, channel_order: str | None) -> TableLayout:
             warnings.append("The columns are unnamed, and taken in STEW's order (AF3 F7 F3 …).")
         elif dialect == "OpenViBE CSV" and n_unnamed == _OPENVIBE_BRIDGE_CHANNELS:
             channel_order = "wire"
-            warnings.append(
+            cause = (
                 "The channels are unnamed, so their order is in doubt. It is assumed to be "
-                f"CyKit's (F3 FC5 AF3 …). {ORDER_REMEDY}"
+                "CyKit's (F3 FC5 AF3 …)."
             )
-    with showing_columns(names, rows[first:]):
-        columns = Columns.named(names, path.name, channel_order)
+            warnings.append(Doubt(cause, ("channel_order",), ORDER_REMEDY))
+    columns = Columns.named(names, path.name, channel_order, rows[first:])
     is_cykit_plus = dialect == cykit.DIALECT and "KIND" in names
     return TableLayout(
         dialect,
@@ -157,7 +158,7 @@ def find_layout(path: Path, channel_order: str | None) -> TableLayout:
         title=title,
         width=width,
         thousands_mark=mark,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *columns.warnings),
         stated_units=units,
         counted_rate_hz=cykit.counted_rate_hz(values) if is_cykit_plus else None,
     )

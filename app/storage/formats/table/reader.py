@@ -102,6 +102,8 @@ def read_table(path: Path, options: ReadOptions, text_path: Path | None = None) 
         warnings=(*layout.warnings, *axis.warnings, *_damage_warnings(found, axis)),
         start=start.replace(tzinfo=None) if start else None,
         stated_units=layout.stated_units,
+        signed_units="signed14" if layout.dialect == "emokit CSV" else None,
+        first_rows=layout.columns.first_rows,
         after_pauses=axis.placed,
     )
     return with_side_markers(recording, start, axis)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...doubt import Doubt
 from .breaks import REACH_ROWS, Break, Lag, breaks_by_counter
 from .clock import HEADSET_RATES_HZ, Clock, find_clock
 from .counter import Counter, read_counter
@@ -13,7 +14,6 @@ from .time_axis import Ticks, TimeAxis
 _PIECE_ROWS = 2**16
 _TICK_ROWS = 32
 _COARSE_S = 0.05
-_RATE_REMEDY = "Give --rate if that is wrong."
 
 
 def time_axis(
@@ -107,13 +107,11 @@ class Timing:
                 if is_fine:
                     return
 
-    def _rate(self) -> tuple[int, list[str]]:
+    def _rate(self) -> tuple[int, list[str | Doubt]]:
         clock, stated_hz = self._clock, self._stated_hz
         if stated_hz and clock and clock.even and clock.rate_hz != stated_hz:
-            return stated_hz, [
-                f"The rate is taken as {stated_hz} Hz, but the times give {clock.rate_hz} Hz. "
-                + _RATE_REMEDY
-            ]
+            cause = f"The rate is taken as {stated_hz} Hz, but the times give {clock.rate_hz} Hz."
+            return stated_hz, [Doubt(cause, ("rate_hz",))]
         if stated_hz:
             return stated_hz, []
         if clock and clock.even and clock.rate_hz in HEADSET_RATES_HZ:
@@ -126,7 +124,7 @@ class Timing:
             rate_hz, reason = 256, "256 Hz is assumed from the counter"
         else:
             rate_hz, reason = 128, "128 Hz is assumed"
-        return rate_hz, [f"The rate is not stated: {reason}. {_RATE_REMEDY}"]
+        return rate_hz, [Doubt(f"The rate is not stated: {reason}.", ("rate_hz",))]
 
     def _all_ticks(self) -> Ticks | None:
         if not any(len(ticks.rows) for ticks in self._ticks):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...doubt import Doubt
 from ...markers.marker import Marker
 from ...recording import Span
 from .breaks import Break, Cause
@@ -30,7 +31,7 @@ class TimeAxis:
         n_rows: int,
         breaks: Sequence[Break],
         ticks: Ticks | None,
-        warnings: Sequence[str],
+        warnings: Sequence[str | Doubt],
     ) -> None:
         self.rate_hz, self.ticks = rate_hz, ticks
         kept = _within_limit(breaks, rate_hz, n_rows)

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from .....device.chunk import COUNTS_PER_UV, Chunk, StreamInfo
 from ....errors import InputError
+from ...doubt import Doubt, InDoubt
 from ...recording import UNITS, Recording, span_of
 from .scale import Scale, ScaledInfo, count_bits
 from .signs import SPREAD_UV, TOP_UV, UnitSigns
 
-ALWAYS_MICROVOLTS = ("Mindgauge EDF+", "capture")
 _STRETCHES = 3
 _STRETCH_SAMPLES = 512
 _FEWEST_SAMPLES = 4
@@ -40,12 +40,6 @@ UNIT_NAMED = {
 }
 
 
-class UnitsInDoubt(InputError):
-    def __init__(self, message: str, candidates: tuple[str, ...] = UNITS) -> None:
-        super().__init__(message)
-        self.candidates = candidates
-
-
 @dataclass(frozen=True, eq=False)
 class _Converted:
     fetch: Callable[[int, int], Chunk]
@@ -60,7 +54,7 @@ def in_microvolts(recording: Recording, units: str | None) -> Recording:
     """`units` is the user's choice. Without it, the stated unit and the numbers decide."""
     if units is not None and units not in UNITS:
         raise InputError(f"{units!r} is not a unit. Give one of {', '.join(UNITS)}.")
-    if recording.format in ALWAYS_MICROVOLTS:
+    if "units" in recording.settled:
         return recording
     numbers = _some_numbers(recording)
     name = units or _recognise(recording, numbers)
@@ -101,18 +95,15 @@ def _recognise(recording: Recording, numbers: NDArray[np.float64]) -> str:
     if not alive.any():
         return stated or "uV"
     signs = UnitSigns(numbers[:, alive], recording.info.rate_hz)
-    candidates = signs.candidates(from_emokit=recording.format.startswith("emokit"))
+    candidates = signs.candidates(recording.signed_units)
     if stated and _may_be(stated, signs, candidates):
         return stated
     if recording.info.bits and "uV" in candidates:  # read as µV, the numbers are whole counts
         return "uV"
     if len(candidates) > 1:
         choices = " or ".join(f"{name} ({UNIT_NAMED[name].words})" for name in candidates)
-        raise UnitsInDoubt(
-            f"The numbers in {recording.path.name} could be in more than one unit.\n"
-            f"Give --units {choices}.",
-            candidates,
-        )
+        cause = f"The numbers in {recording.path.name} could be in more than one unit."
+        raise InDoubt(Doubt(cause, ("units",), f"Give {{}} {choices}.", units=candidates))
     return candidates[0]
 
 
@@ -125,13 +116,11 @@ def _may_be(stated: str, signs: UnitSigns, candidates: tuple[str, ...]) -> bool:
     return stated in candidates or least_uv <= spread_uv <= most_uv
 
 
-def _warning(recording: Recording, name: str) -> str:
+def _warning(recording: Recording, name: str) -> Doubt:
     stated = recording.stated_units
     claim = f"The file says {UNIT_NAMED[stated].words}, but its" if stated else "The file's"
-    return (
-        f"{claim} numbers look like {UNIT_NAMED[name].words}, and are read as such. "
-        "Give --units if that is wrong."
-    )
+    cause = f"{claim} numbers look like {UNIT_NAMED[name].words}, and are read as such."
+    return Doubt(cause, ("units",))
 
 
 def _info(recording: Recording, unit: Unit, some_uv: NDArray[np.float64]) -> StreamInfo:

@@ -63,7 +63,7 @@ class UnitSigns:
         common_step = np.gcd.reduce(np.diff(rounded, axis=0).astype(np.int64).ravel())
         return bool(common_step % 5 != 0)
 
-    def candidates(self, from_emokit: bool) -> tuple[str, ...]:
+    def candidates(self, signed_units: str | None) -> tuple[str, ...]:
         """The units that the numbers may be in. It is µV unless something speaks against that."""
         if self._rests_at(COUNTS_PER_UV[16]):
             return ("counts16",)
@@ -76,7 +76,7 @@ class UnitSigns:
         if self._rests_at(1e-6):
             return ("V",)
         if self.are_whole:
-            return self._whole(from_emokit)
+            return self._whole(signed_units)
         return self._by_size()
 
     def _rests_at(self, numbers_per_uv: float) -> bool:
@@ -84,13 +84,13 @@ class UnitSigns:
         together = self.scatter < self.level / 8
         return bool(low < self.level < high and together and self.spread < self.level / 5)
 
-    def _whole(self, from_emokit: bool) -> tuple[str, ...]:
+    def _whole(self, signed_units: str | None) -> tuple[str, ...]:
         """Signed counts lie about zero, at levels that no filter or new reference has removed."""
         is_averaged = np.median(abs(self.numbers.mean(axis=1))) < 1
         if abs(self.level) > _SIGNED_LEVEL or is_averaged:
             return ("uV",)
-        if from_emokit:
-            return ("signed14",)
+        if signed_units:
+            return (signed_units,)
         offset = np.median(abs(self.levels))
         if offset > 1.5 * self.spread:
             if np.quantile(abs(self.numbers), 0.99) > 2**13:
