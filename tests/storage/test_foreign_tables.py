@@ -2,13 +2,15 @@ import gc
 import re
 import tempfile
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.disk.tables import read_text
-from mindgauge.app.storage.formats.table.given_rows import read_given_rows
+from mindgauge.app.storage.formats.table.reader import read_written
+from mindgauge.app.storage.formats.workbook import _write_as_csv
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recording import span_of
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
@@ -221,7 +223,7 @@ def test_unnamed_columns_need_an_order(opened, header, lead, order):
 def test_an_order_that_would_take_a_counter_for_a_sensor_is_refused(opened):
     text = table_text(N, [], lambda i, eeg: [i, *eeg])
     for order in ("standard", NAMES):
-        with pytest.raises(InputError, match="15"):
+        with pytest.raises(InputError, match="every column.s name"):
             opened(text, channel_order=order)
 
 
@@ -358,7 +360,7 @@ def test_a_garbled_row_is_not_also_a_lost_packet(opened):
 def test_given_rows_open_like_a_table_and_leave_no_file(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     rows = [[*CHANNELS, "event"], *([*eeg, once(i, "a,\nb", None)] for i, eeg in enumerate(UV))]
-    recording = read_given_rows(tmp_path / "a.xlsx", rows, ReadOptions(), "workbook")
+    recording = read_written(tmp_path / "a.xlsx", partial(_write_as_csv, rows), ReadOptions())
     assert has_the_samples(recording)
     assert recording.markers == (Marker(AT_100, "a, b"),)
     del recording

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mindgauge.app.storage.interpreting.timing.building import time_axis
+from mindgauge.app.storage.interpreting.timing.time_axis import time_axis
 
 
 def batched(times, size):
@@ -117,6 +117,12 @@ def test_a_clock_that_jumps_while_the_counter_runs_on_makes_no_gap(jump_s):
     axis = time_axis(2000, 1.6e9 + N / 128 + (N >= 1000) * jump_s, N % 128.0)
     assert (axis.rate_hz, axis.n_samples) == (128, 2000)
     assert "clock jumps at 7.81 s" in axis.warnings[0]
+
+
+@pytest.mark.parametrize("n_lost", [5, 40, 100])
+def test_the_counter_shows_a_loss_that_stamps_made_from_row_numbers_hide(n_lost):
+    axis = time_axis(2000, N / 128, (N + (N >= 1000) * n_lost) % 128.0)
+    assert axis.gaps == [(1000, 1000 + n_lost)]
 
 
 def test_a_pause_of_days_takes_no_room():

@@ -5,6 +5,7 @@ import pytest
 from PyQt6.QtWidgets import QFileDialog, QPushButton, QTableWidget
 
 from mindgauge.app.views.command_ids import Id
+from mindgauge.app.views.library.jobs import Job
 from mindgauge.montage import CHANNELS
 from support.labelled import simulate
 from support.window import until, words_in
@@ -80,3 +81,14 @@ def test_an_assumed_order_rate_and_unit_can_be_corrected(operator, pick, samples
     operator.press("Return")
     assert operator.feed.file.info.rate_hz == 256
     assert first_row(operator)[0] == pytest.approx(samples_uv[0, 2] / 1000), "third on the wire"
+
+
+def test_a_refused_export_is_worded_for_the_window(operator, samples_uv, tmp_path):
+    np.savetxt(tmp_path / "bare.csv", samples_uv, delimiter=",")
+    operator.window.outputs.writer.start(
+        [Job("samples", (tmp_path / "bare.csv",), tmp_path / "out.csv")]
+    )
+    assert until(lambda: operator.notice).endswith(
+        "out.csv was not written. bare.csv does not name its channels, so their order is in "
+        "doubt. Open it, and you will be asked."
+    )

@@ -1,9 +1,7 @@
 """A table that was compressed with gzip. It is unpacked into a temporary file, and read there."""
 
 import gzip
-import shutil
 import tempfile
-import weakref
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -12,23 +10,16 @@ from ...errors import InputError
 from ..recording import ReadOptions, Recording
 from . import HEAD_BYTES, TABLE, Head, format_of
 from .guard import MAX_BYTES, damaged
-from .table.reader import read_table
+from .table.reader import read_written
 
 _KIND = "a gzip file"
 _PIECE_BYTES = 2**20
 
 
 def read_gzipped(path: Path, options: ReadOptions) -> Recording:
-    """The temporary file is kept for as long as the recording is in use."""
-    folder = Path(tempfile.mkdtemp(prefix="mindgauge-"))
-    try:
-        text_path = folder / path.name  # so that messages name the user's file
-        warnings = _unpack(path, text_path)
-        recording = read_table(path, options, text_path)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    weakref.finalize(recording.fetch, shutil.rmtree, folder, ignore_errors=True)
+    """Raises InputError unless what is packed is a table."""
+    warnings: list[str] = []
+    recording = read_written(path, lambda text: warnings.extend(_unpack(path, text)), options)
     return replace(recording, warnings=(*warnings, *recording.warnings))
 
 

@@ -17,7 +17,7 @@ from ..recording import ReadOptions, Recording
 from .eeglab import find_dataset, read_dataset
 from .guard import check_size, library_errors
 from .matlab_loader import KIND, load_variables
-from .table.unnamed import recognise
+from .table.dialects import Top, dialect_of
 
 _RATE_KEYS = (
     "FS", "SRATE", "SFREQ", "FSAMPLE", "SR", "RATE", "SAMPLERATE", "SAMPLINGRATE", "SAMPRATE",
@@ -61,7 +61,6 @@ def _signals(variables: list[Variable], file_name: str, options: ReadOptions) ->
     numbers = [(name, value) for name, value in variables if value.dtype.kind in "iuf"]
     texts = [(name, value.ravel().tolist()) for name, value in variables if value.dtype.kind == "U"]
     vectors = [(n, v) for n, v in numbers if v.ndim == 1 and len(v) >= _FEWEST_SAMPLES]
-    warnings = []
     if sum(is_site(key(name)) for name, _ in vectors) > 1:
         names, values = _side_by_side(vectors, file_name)
         columns = Columns.named(names, file_name, options.channel_order)
@@ -69,12 +68,9 @@ def _signals(variables: list[Variable], file_name: str, options: ReadOptions) ->
         lists = sorted((words for _, words in texts), key=count_sensors, reverse=True)
         values = _the_matrix(numbers, lists, file_name)
         names = next((words for words in lists if len(words) == values.shape[1]), [])
-        is_unnamed = not names and not options.channel_order
-        if is_unnamed and (known := recognise(values[:_HEAD_ROWS].astype(np.float64))):
-            names = list(known.names)
-            warnings.append(known.warning)
-        names = names or [""] * values.shape[1]
-        columns = Columns.named(names, file_name, options.channel_order, values)
+        head = values[:_HEAD_ROWS].astype(np.float64)
+        top = Top(file_name, names or [""] * values.shape[1], head, options.channel_order)
+        columns = dialect_of(top).columns(top, values)
         # A time or a marker for each sample may be stored beside the matrix.
         beside = [(name, value) for name, value in vectors if len(value) == len(values)]
         columns = replace(columns, keys=(*columns.keys, *(key(name) for name, _ in beside)))
@@ -89,7 +85,6 @@ def _signals(variables: list[Variable], file_name: str, options: ReadOptions) ->
         rate_hz=next((rate for rate in rates if rate >= _LOWEST_RATE_HZ), None),
         units=next(units, None),
         stamps=None if time is None else values[:, time],
-        warnings=warnings,
     )
 
 

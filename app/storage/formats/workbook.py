@@ -5,16 +5,17 @@ import math
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..disk.tables import number, sniff_delimiter, split_rows
+from ..disk.tables import csv_text, number, sniff_delimiter, split_rows
 from ..interpreting.columns import count_sensors
 from ..recording import ReadOptions, Recording
 from .guard import check_size, damaged, exit_code_of, library_errors
-from .table.given_rows import read_given_rows
+from .table.reader import read_written
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 MAX_WORKBOOK_BYTES = 256 * 2**20
@@ -53,7 +54,8 @@ def read_workbook(path: Path, options: ReadOptions) -> Recording:
         sheets = [workbook.get_sheet_by_name(name) for name in workbook.sheet_names]
         scores = [_likeness(sheet) for sheet in sheets]
         sheet = sheets[scores.index(max(scores))]
-    recording = read_given_rows(path, _guarded_rows(path, sheet), options, "workbook")
+    write = partial(_write_as_csv, _guarded_rows(path, sheet))
+    recording = replace(read_written(path, write, options), format="workbook")
     n_alike = scores.count(max(scores))
     if n_alike > 1:
         warning = (
@@ -113,3 +115,10 @@ def _guarded_rows(path: Path, sheet: Any) -> Iterator[Row]:
             yield from _split(sheet.to_python())
         else:
             yield from (row[:_MOST_COLUMNS] for row in sheet.iter_rows())
+
+
+def _write_as_csv(rows: Iterator[Row], text_path: Path) -> None:
+    with text_path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        for row in rows:
+            cells = ("" if cell is None else " ".join(str(cell).splitlines()) for cell in row)
+            file.write(csv_text([cells]))

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....device.chunk import Chunk, StreamInfo
+from ....device.chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
 from ....montage import CHANNELS, WIRE_ORDER
 from ...errors import InputError
 from ..disk.tables import number
 from ..doubt import Doubt, FirstRows, InDoubt
 from .headsets import INSIGHT, not_an_epoc, other_headset
-from .units.sensor_values import last_percent, motion_counts, stored_contact
 
 CHANNEL_ORDERS = {"standard": CHANNELS, "wire": WIRE_ORDER}
 ORDER_REMEDY = (
@@ -153,6 +152,21 @@ class Columns:
         )
 
 
+def stored_contact(numbers: NDArray[np.float64]) -> NDArray[np.int8]:
+    is_level = (numbers > -0.5) & (numbers < 5.5)  # Emotiv's first SDK had a level above good
+    return np.where(is_level, numbers.round().clip(max=4), UNKNOWN_CONTACT).astype(np.int8)
+
+
+def motion_counts(gyro: NDArray[np.float64], rest: NDArray[np.float64]) -> NDArray[np.float32]:
+    # TestBench writes a zero for the gyroscope of a lost packet.
+    return np.where((gyro != 0) & (abs(gyro) < 1e6), gyro - rest, 0).astype(np.float32)
+
+
+def last_percent(battery: NDArray[np.float64]) -> float | None:
+    percent = battery[(battery >= 0) & (battery <= 100)]
+    return float(percent[-1]) if len(percent) else None
+
+
 class _Unnamed:
     """Columns whose names do not give all 14 sensors."""
 
@@ -210,6 +224,8 @@ class _Unnamed:
         given = list(preset or map(key, order.split(",")))
         if self._places and sorted(given) == sorted(CHANNELS):
             return self._with_sensors(given)
+        if preset and len(self._unnamed) < _N:
+            raise self.refusal()
         if preset:
             raise self._ask("does not show which 14 of its columns are the sensors", _LIST_REMEDY)
         miscounted = len(given) > len(keys) or (len(given) < len(keys) and not any(keys))

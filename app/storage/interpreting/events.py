@@ -11,6 +11,7 @@ from ..markers.marker import Marker
 MARKER_KEYS = (
     "MARKER", "MARKERS", "MARKERHARDWARE", "MARKERVALUEINT", "EVENT", "EVENTS", "TRIGGER", "STIM",
     "ANNOTATION", "MARKERINDEX",
+    *(f"{word}{n}" for word in ("MARKER", "EVENT", "TRIGGER", "STIM") for n in range(10)),
 )  # fmt: skip
 STATE_KEYS = ("CLASS", "EYEDETECTION", "LABEL")
 """Columns that hold a value on every sample, so that only a change is an event."""

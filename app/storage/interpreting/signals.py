@@ -21,9 +21,8 @@ from ..recording import MAX_RATE_HZ, ReadOptions, Recording, Span, gaps_from, sp
 from .columns import Columns
 from .events import MARKER_KEYS, STATE_KEYS, MarkerColumn, combine
 from .timing.breaks import Break, Cause
-from .timing.building import time_axis
 from .timing.clock import HEADSET_RATES_HZ, LEAST_JUMP_S
-from .timing.time_axis import Ticks, TimeAxis
+from .timing.time_axis import Ticks, TimeAxis, time_axis
 from .units.scale import HEADSET_RANGE_UV, MAX_UV, Scale, ScaledInfo, count_bits
 
 _N = len(CHANNELS)
@@ -193,7 +192,8 @@ def _axis(
     if stamps is not None and rate_hz in HEADSET_RATES_HZ and not options.rate_hz:
         # Some senders have the rate typed in by hand, and the headset set to the other one.
         axis = time_axis(n_rows, stamps, counter)
-        if axis.ticks and axis.rate_hz in HEADSET_RATES_HZ and axis.rate_hz != rate_hz:
+        is_measured = axis.ticks and not axis.is_sparse
+        if is_measured and axis.rate_hz in HEADSET_RATES_HZ and axis.rate_hz != rate_hz:
             cause = f"The file states {rate_hz} Hz, but its times give {axis.rate_hz} Hz"
             warnings.append(Doubt(f"{cause}, which is used.", ("rate_hz",)))
             rate_hz = axis.rate_hz

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from .....device.chunk import Chunk, StreamInfo
 from ....errors import InputError
-from ...interpreting.columns import Columns
+from ...interpreting.columns import Columns, last_percent, motion_counts, stored_contact
 from ...interpreting.units.scale import Scale
-from ...interpreting.units.sensor_values import last_percent, motion_counts, stored_contact
 from .records import EVERY_STORED_VALUE, Records
 
 _GYRO_REST_S = 30

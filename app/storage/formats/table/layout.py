@@ -1,8 +1,10 @@
 """Works out a table's layout from its first lines: delimiter, column names, rate and dialect."""
 
+import csv
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,40 +15,39 @@ import numpy as np
 
 from .....montage import CHANNELS
 from ....errors import InputError
-from ...disk.tables import WHITESPACE, number, open_text, sniff_delimiter
+from ...disk.tables import WHITESPACE, number, open_text, sniff_delimiter, split_rows
 from ...doubt import Doubt
 from ...interpreting.columns import (
-    ORDER_REMEDY,
     Columns,
     count_sensors,
+    key,
     unit_in_names,
-    unnamed_columns,
 )
-from . import cykit
-from .heading import arff_names, named_row, names_above, no_samples, split_line
-from .unnamed import Values, recognise
+from ...interpreting.headsets import INSIGHT, not_an_epoc, other_headset
+from .dialects import Dialect, Top, Values, dialect_of
 
 MAX_LINE_CHARS = 2**16
 
 _HEAD_LINES = 400
-# The first whose pattern matches the lines above the samples names the dialect.
-_DIALECTS = {
-    "ARFF": r"(?im)^\s*@attribute\s",
-    "EmotivPRO CSV": r"EEG\.AF3|headset type",
-    "TestBench CSV": r"labels:|INTERPOLATED.*GYROX.*CQ_",
-    "emokit CSV": r"F3 Value",
-    "OpenViBE CSV": r"Time:\d+Hz",
-    "SDK log": r"COUNTER.*(FUNC_ID|MARKER_HARDWARE)",
-}
 _MODELS = {"EPOC": "EPOC", "EPOCPLUS": "EPOC+", "EPOCX": "EPOC X"}
 _RATE = re.compile(r"(?:sampling(?: rate)?\s*[:=]\s*(?:eeg_)?|time:(?=\d+hz))(\d{1,5})(?!\d)", re.I)
-_ARFF_COMMENTS = re.compile(r"\s*%")
-_OPENVIBE_BRIDGE_CHANNELS = 16
+_LABELS = re.compile(r"labels:([^,;\t|\"\n]*)")
+_ATTRIBUTE = re.compile(
+    r"""^[ \t]*@attribute\s+(?:'([^']*)'|"([^"]*)"|([^\s{]+))\s*(\{?)""", re.I | re.M
+)
+_OTHER_TEXTS = {
+    r"latency.*marker_value|\"Markers\"|onset_s.*duration_s": (
+        "holds only markers, and no EEG. Open the recording that it belongs to"
+    ),
+    r"\ABrain ?Vision ": "belongs to a BrainVision recording. Export that as EDF",
+}
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    dialect: str
+    """What a table's first lines tell."""
+
+    dialect: Dialect
     delimiter: str
     columns: Columns
     first_line: int
@@ -55,35 +56,27 @@ class TableLayout:
     """The text of the lines before the samples."""
     width: int
     """How many cells most rows fill."""
-    thousands_mark: str = ""
-    warnings: tuple[str | Doubt, ...] = ()
-    stated_units: str | None = None
-    counted_rate_hz: int | None = None
-    """The rate that the counter shows, for a dialect whose title cannot be trusted."""
+    thousands_mark: str
+    stated_units: str | None
+    rate_hz: int | None
 
     @property
-    def other_rows(self) -> re.Pattern[str] | None:
-        """Matches the lines among the samples that are neither samples nor damage."""
-        if self.dialect == cykit.DIALECT and "KIND" in self.columns.keys:
-            return cykit.MOTION_ROWS
-        return _ARFF_COMMENTS if self.dialect == "ARFF" else None
+    def warnings(self) -> tuple[str | Doubt, ...]:
+        mark = self.thousands_mark
+        grouped = f"In numbers like 4{mark}200, the mark is taken to group thousands."
+        return (grouped, *self.columns.warnings) if mark else self.columns.warnings
 
     @property
-    def rate_hz(self) -> int | None:
-        if self.counted_rate_hz:
-            return self.counted_rate_hz
-        match = _RATE.search(self.title)
-        stated_hz = int(match[1]) if match else 0
-        return stated_hz or None
+    def n_named(self) -> int | None:
+        """How many columns the file's own names reach over. None if they come from elsewhere."""
+        if self.columns.first_rows or self.dialect.names:
+            return None
+        return _width(self.columns.keys)
 
     @property
     def model(self) -> str:
         match = re.search(r"headset type:\s*(\w+)", self.title)
-        if match:
-            return _MODELS.get(match[1], "EEG")
-        if self.other_rows is cykit.MOTION_ROWS:
-            return "EPOC+"
-        return "EEG" if self.dialect in ("table", "ARFF") else "EPOC"
+        return _MODELS.get(match[1], "EEG") if match else self.dialect.model
 
     @property
     def start(self) -> datetime | None:
@@ -92,12 +85,53 @@ class TableLayout:
             if match := re.search(r"start timestamp:\s*(\d+(\.\d+)?)", self.title):
                 return datetime.fromtimestamp(float(match[1])).astimezone()
             match = re.search(r"timestamp started:\s*([\d:.T+-]+)", self.title)
-            if match and self.dialect != cykit.DIALECT:  # CyKit writes one date in every file
+            if match and self.dialect.has_true_date:
                 return datetime.fromisoformat(match[1])
         return None
 
 
 def find_layout(path: Path, channel_order: str | None) -> TableLayout:
+    """Raises InputError if the first lines show no samples, or not all 14 sensors."""
+    lines = _first_lines(path)
+    delimiter, rows = _split(lines)
+    first = _first_sample(rows)
+    above = lines[:first]
+    title = "".join(above)
+    in_row = _arff_names(title) or _named_row(above, delimiter)
+    names = in_row or _labels(title)
+    if first is None:
+        raise _no_samples(path.name, title, names)
+    rows = rows[first:]
+    width = Counter(_width(row) for row in rows if _holds_samples(row)).most_common(1)[0][0]
+    mark = _thousands_mark([cell for row in rows for cell in row])
+    # A title keeps its labels when columns are deleted, and then no longer tells which is which.
+    is_outdated = not in_row and width < len(names) - 1
+    own_names = _fitted([] if is_outdated else names, rows, width)
+    values = _values(rows, width, mark)
+    top = Top(path.name, own_names, values, channel_order, title, len(names), delimiter)
+    dialect = dialect_of(top)
+    return TableLayout(
+        dialect,
+        delimiter,
+        dialect.columns(top, rows),
+        first_line=first,
+        title=title,
+        width=width,
+        thousands_mark=mark,
+        stated_units=dialect.units(top) or unit_in_names(names),
+        rate_hz=dialect.rate_hz(top) or _stated_rate_hz(title),
+    )
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """One line's cells. Split alone, so that a stray quote cannot swallow the lines after it."""
+    try:
+        return next(iter(split_rows([line], delimiter)), [])
+    except csv.Error:
+        return []
+
+
+def _first_lines(path: Path) -> list[str]:
     with open_text(path) as file:
         lines = [file.readline(MAX_LINE_CHARS) for _ in range(_HEAD_LINES)]
     if any(len(line) == MAX_LINE_CHARS for line in lines):
@@ -105,68 +139,7 @@ def find_layout(path: Path, channel_order: str | None) -> TableLayout:
             f"{path.name} has lines of over {MAX_LINE_CHARS} characters. "
             "A table needs a row for each sample and a column for each channel."
         )
-    delimiter, rows = _split(lines)
-    first = next((n for n, row in enumerate(rows) if _holds_samples(row)), None)
-    while first and _is_garbled_sample(rows[first - 1], rows[first]):
-        first -= 1
-    above = lines[:first] if first is not None else lines
-    title = "".join(above)
-    names = arff_names(title) or names_above(above, delimiter)
-    if first is None:
-        raise no_samples(path.name, title, names)
-    width = Counter(_width(row) for row in rows[first:] if _holds_samples(row)).most_common(1)[0][0]
-    dialect = next((name for name, sign in _DIALECTS.items() if re.search(sign, title)), "table")
-    units = unit_in_names(names)
-    warnings: list[str | Doubt] = []
-    if mark := _thousands_mark([cell for row in rows[first:] for cell in row]):
-        warnings.append(f"In numbers like 4{mark}200, the mark is taken to group thousands.")
-    values = _values(rows[first:], width, mark)
-    if logged := cykit.cykit_rows(path.name, title, len(names), values):
-        dialect, names, units = cykit.DIALECT, list(logged.names), logged.units
-    elif "labels:" in title and width < len(names) - 1 and not named_row(above, delimiter):
-        names = []
-    elif (
-        names
-        and width == len(names) + 1
-        and _is_numbered(rows[first:])
-        and count_sensors(names[:1])
-    ):
-        names = ["row", *names]  # R writes no name above its row numbers
-    names = names or [""] * width
-    if not channel_order and not count_sensors(names):
-        n_unnamed = len(unnamed_columns(names))
-        if n_unnamed == width and (known := recognise(values)):
-            dialect, names = known.dialect, list(known.names)
-            warnings.append(known.warning)
-        elif delimiter == WHITESPACE and names == [""] * len(CHANNELS):
-            dialect, channel_order = "STEW text", "standard"
-            warnings.append("The columns are unnamed, and taken in STEW's order (AF3 F7 F3 …).")
-        elif dialect == "OpenViBE CSV" and n_unnamed == _OPENVIBE_BRIDGE_CHANNELS:
-            channel_order = "wire"
-            cause = (
-                "The channels are unnamed, so their order is in doubt. It is assumed to be "
-                "CyKit's (F3 FC5 AF3 …)."
-            )
-            warnings.append(Doubt(cause, ("channel_order",), ORDER_REMEDY))
-    columns = Columns.named(names, path.name, channel_order, rows[first:])
-    is_cykit_plus = dialect == cykit.DIALECT and "KIND" in names
-    return TableLayout(
-        dialect,
-        delimiter,
-        columns,
-        first_line=first,
-        title=title,
-        width=width,
-        thousands_mark=mark,
-        warnings=(*warnings, *columns.warnings),
-        stated_units=units,
-        counted_rate_hz=cykit.counted_rate_hz(values) if is_cykit_plus else None,
-    )
-
-
-def _values(rows: list[list[str]], width: int, thousands_mark: str) -> Values:
-    full = (row[:width] for row in rows if len(row) >= width)
-    return np.array([[number(cell.replace(thousands_mark, "")) for cell in row] for row in full])
+    return lines
 
 
 def _split(lines: list[str]) -> tuple[str, list[list[str]]]:
@@ -176,6 +149,13 @@ def _split(lines: list[str]) -> tuple[str, list[list[str]]]:
     splits = [(d, [split_line(line, d) for line in lines]) for d in delimiters]
     scores = [sum(map(_holds_samples, rows)) for _, rows in splits]
     return splits[scores.index(max(scores))]
+
+
+def _first_sample(rows: list[list[str]]) -> int | None:
+    first = next((n for n, row in enumerate(rows) if _holds_samples(row)), None)
+    while first and _is_garbled_sample(rows[first - 1], rows[first]):
+        first -= 1
+    return first
 
 
 def _is_garbled_sample(row: list[str], next_row: list[str]) -> bool:
@@ -189,6 +169,45 @@ def _is_garbled_sample(row: list[str], next_row: list[str]) -> bool:
 def _holds_samples(row: list[str]) -> bool:
     # A cell with a blank does not count. It comes of splitting "1,5 2,5" at its decimal commas.
     return sum(math.isfinite(number(cell)) and " " not in cell for cell in row) >= len(CHANNELS)
+
+
+def _arff_names(title: str) -> list[str]:
+    """Weka's format names each column on a line. A last one with listed values is the class."""
+    found = _ATTRIBUTE.findall(title)
+    names = [single or double or bare for single, double, bare, _ in found]
+    if found and found[-1][-1] == "{":
+        names[-1] = "class"
+    return names
+
+
+def _named_row(above: list[str], delimiter: str) -> list[str]:
+    """The row of column names: the one with most sensors, or else the last that is wide enough."""
+    rows = [split_line(line.lstrip("#% "), delimiter) for line in above if "labels:" not in line]
+    wide = [row for row in rows if sum(map(bool, row)) >= len(CHANNELS) or count_sensors(row) > 1]
+    return max(reversed(wide), key=count_sensors, default=[])
+
+
+def _labels(title: str) -> list[str]:
+    """The names that TestBench and CyKit list in one cell of the title."""
+    labels = _LABELS.search(title)
+    return labels[1].split() if labels else []
+
+
+def _fitted(names: list[str], rows: list[list[str]], width: int) -> list[str]:
+    """The names, each at its column. R writes no name above its row numbers."""
+    if width == len(names) + 1 and count_sensors(names[:1]) and _is_numbered(rows):
+        return ["row", *names]
+    return names or [""] * width
+
+
+def _stated_rate_hz(title: str) -> int | None:
+    match = _RATE.search(title)
+    return (int(match[1]) or None) if match else None
+
+
+def _values(rows: list[list[str]], width: int, thousands_mark: str) -> Values:
+    full = (row[:width] for row in rows if len(row) >= width)
+    return np.array([[number(cell.replace(thousands_mark, "")) for cell in row] for row in full])
 
 
 def _thousands_mark(cells: list[str]) -> str:
@@ -211,5 +230,22 @@ def _is_numbered(rows: list[list[str]]) -> bool:
     return all(after == before + 1 for before, after in pairwise(numbers))
 
 
-def _width(row: list[str]) -> int:
+def _width(row: Sequence[str]) -> int:
     return max(column for column, cell in enumerate(row, 1) if cell)
+
+
+def _no_samples(file_name: str, text: str, names: list[str]) -> InputError:
+    for sign, what in _OTHER_TEXTS.items():
+        if re.search(sign, text):
+            return InputError(f"{file_name} {what}.")
+    if "headset type:INSIGHT" in text:
+        return not_an_epoc(file_name, INSIGHT)
+    if headset := other_headset(map(key, names)):
+        return not_an_epoc(file_name, headset)
+    n_sensors = count_sensors(names)
+    if 0 < n_sensors < 13:
+        return InputError(f"{file_name} has {n_sensors} of the EPOC's channels. All 14 are needed.")
+    return InputError(
+        f"{file_name} holds no EEG: no row has numbers for 14 channels. "
+        "Give an EDF, or a table with a row for each sample."
+    )

@@ -7,8 +7,7 @@ from itertools import groupby
 from ...disk.tables import number, plain_cell
 from ...interpreting.events import MARKER_KEYS, STATE_KEYS, MarkerColumn, cell_text, combine
 from ...markers.marker import Marker
-from .heading import split_line
-from .layout import TableLayout
+from .layout import TableLayout, split_line
 from .rows import Portion
 
 _NO_MARKER = {"", "0", "0.0", "0.000000", "[]", "nan", "NaN", "NA", "None"}
@@ -27,10 +26,12 @@ class TableMarkers:
             name: MarkerColumn() for name in layout.columns.keys if name in MARKER_KEYS + STATE_KEYS
         }
         self._events: list[tuple[int, Marker]] = []
+        self._unnamed = _UnnamedColumn(layout)
 
     def add(self, first_index: int, portion: Portion) -> None:
         keys, delimiter = self._layout.columns.keys, self._layout.delimiter
         names = [*self._columns, "EVENTID"] if "EVENTID" in keys else list(self._columns)
+        self._unnamed.add(first_index, portion)
         for name in names:
             text = portion.cells(keys.index(name))
             if name in STATE_KEYS:
@@ -62,7 +63,46 @@ class TableMarkers:
             Marker(max(index / rate_hz + marker.onset_s, 0), marker.text, marker.duration_s)
             for index, marker in self._events
         ]
-        return markers + combine(self._columns, rate_hz)
+        return markers + combine({**self._columns, "": self._unnamed.markers}, rate_hz)
+
+    def warnings(self) -> list[str]:
+        return self._unnamed.warnings()
+
+
+class _UnnamedColumn:
+    """The column after the last that has a name. It holds markers if most of its cells are 0."""
+
+    def __init__(self, layout: TableLayout) -> None:
+        self._column = layout.n_named
+        self.markers = MarkerColumn()
+        self._n_zeros = self._n_taken = self._n_left_out = 0
+
+    def add(self, first_index: int, portion: Portion) -> None:
+        if self._column is None or not portion.reaches(self._column):
+            return
+        cells = portion.cells(self._column)
+        for row in portion.misshapen:
+            cells[row] = ""
+        self._n_zeros += sum(number(cell) == 0 for cell in cells)
+        rows = [row for row, cell in enumerate(cells) if cell not in _NO_MARKER and number(cell)]
+        rows = [row for row in rows if "[{" not in portion.lines[row]]  # a Cortex list's rest
+        if self._n_zeros <= self._n_taken + self._n_left_out + len(rows):
+            self._n_left_out += len(rows)
+            return
+        self._n_taken += len(rows)
+        for row in rows:
+            self.markers.add(first_index + row, plain_cell(cell_text(cells[row])))
+
+    def warnings(self) -> list[str]:
+        unnamed, warnings = f"Column {(self._column or 0) + 1} has no name", []
+        if self._n_taken:
+            warnings.append(f"{unnamed}. It is mostly 0, so its other values are read as markers.")
+        if self._n_left_out:
+            warnings.append(
+                f"{unnamed}, and {self._n_left_out} values in it are left out. "
+                "If they are markers, name the column “marker” in the file."
+            )
+        return warnings
 
 
 def _cortex_markers(line: str) -> list[Marker]:

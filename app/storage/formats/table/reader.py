@@ -4,6 +4,10 @@ One pass scans the file. Its portions are parsed again when their samples are as
 """
 
 import bisect
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +17,6 @@ from .....device.chunk import Chunk, StreamInfo
 from .....montage import CHANNELS
 from ....errors import InputError
 from ...interpreting.side_markers import with_side_markers
-from ...interpreting.timing.time_axis import TimeAxis
 from ...interpreting.units.scale import MAX_UV, Scale, ScaledInfo
 from ...recording import ReadOptions, Recording, changed_in_use, gaps_from
 from .layout import TableLayout, find_layout
@@ -21,6 +24,74 @@ from .rows import portion_at, portions
 from .scan import TableScan
 
 _N = len(CHANNELS)
+
+
+def read_table(path: Path, options: ReadOptions, text_path: Path | None = None) -> Recording:
+    """`text_path` holds the rows, if they are not in `path` itself."""
+    text_path = text_path or path
+    layout = find_layout(text_path, options.channel_order)
+    found = TableScan(layout, options)
+    for portion in portions(text_path, layout):
+        found.add(portion)
+    if empty := [name for name, has in zip(CHANNELS, found.has_numbers, strict=True) if not has]:
+        raise InputError(
+            f"{path.name} has no numbers for {', '.join(empty)}. "
+            "Export it again with all 14 channels as plain numbers."
+        )
+    if found.rest_uv is None:
+        raise InputError(f"{path.name} has no row with a number for each of the 14 channels.")
+    axis = found.timing.axis(found.n_kept)
+    rate_hz = axis.rate_hz
+    info = _info(layout, found, rate_hz)
+    rows = _Rows(text_path, layout, found, found.rest_uv)
+
+    def fetch(start: int, stop: int) -> Chunk:
+        values = rows.take(axis.rows_at(start, stop))
+        return layout.columns.chunk(info, start, values, rows.gyro_rest)
+
+    markers = [m for m in found.markers.markers(rate_hz) if m.onset_s < found.n_kept / rate_hz]
+    bad_spans = [axis.span_of(span) for span in found.damaged + found.interpolated]
+    start = layout.start
+    recording = Recording(
+        path=path,
+        format=layout.dialect.name,
+        info=info,
+        n_samples=axis.n_samples,
+        fetch=fetch,
+        markers=tuple(sorted(map(axis.placed, markers))),
+        gaps=gaps_from(bad_spans + axis.gaps, rate_hz, axis.n_samples),
+        warnings=(*layout.warnings, *axis.warnings, *found.warnings(axis)),
+        start=start.replace(tzinfo=None) if start else None,
+        stated_units=layout.stated_units,
+        signed_units=layout.dialect.signed_units,
+        first_rows=layout.columns.first_rows,
+        after_pauses=axis.placed,
+    )
+    return with_side_markers(recording, start, axis)
+
+
+def read_written(path: Path, write: Callable[[Path], object], options: ReadOptions) -> Recording:
+    """Read a table that `write` makes of the file, such as a workbook's sheet, at a given path.
+
+    It waits in a temporary file for as long as the recording is in use, so memory stays flat.
+    """
+    folder = Path(tempfile.mkdtemp(prefix="mindgauge-"))
+    try:
+        text_path = folder / path.name  # so that messages name the user's file
+        write(text_path)
+        recording = read_table(path, options, text_path)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(recording.fetch, shutil.rmtree, folder, ignore_errors=True)
+    return recording
+
+
+def _info(layout: TableLayout, found: TableScan, rate_hz: int) -> StreamInfo:
+    if found.bits:
+        return StreamInfo(layout.model, rate_hz, found.bits[0], found.simulated)
+    scales = tuple(map(Scale.covering, found.low_uv.tolist(), found.high_uv.tolist()))
+    return ScaledInfo(layout.model, rate_hz, None, found.simulated, scales)
 
 
 class _Rows:
@@ -63,67 +134,3 @@ class _Rows:
         if len(portion) < self._first_rows[number + 1] - self._first_rows[number]:
             raise changed_in_use(self._path)
         return portion.numbers(self._layout.columns.measured)
-
-
-def read_table(path: Path, options: ReadOptions, text_path: Path | None = None) -> Recording:
-    """`text_path` holds the rows, if they are not in `path` itself."""
-    text_path = text_path or path
-    layout = find_layout(text_path, options.channel_order)
-    found = TableScan(layout, options)
-    for portion in portions(text_path, layout):
-        found.add(portion)
-    if empty := [name for name, has in zip(CHANNELS, found.has_numbers, strict=True) if not has]:
-        raise InputError(
-            f"{path.name} has no numbers for {', '.join(empty)}. "
-            "Export it again with all 14 channels as plain numbers."
-        )
-    if found.rest_uv is None:
-        raise InputError(f"{path.name} has no row with a number for each of the 14 channels.")
-    axis = found.timing.axis(found.n_kept)
-    rate_hz = axis.rate_hz
-    info = _info(layout, found, rate_hz)
-    rows = _Rows(text_path, layout, found, found.rest_uv)
-
-    def fetch(start: int, stop: int) -> Chunk:
-        values = rows.take(axis.rows_at(start, stop))
-        return layout.columns.chunk(info, start, values, rows.gyro_rest)
-
-    markers = [m for m in found.markers.markers(rate_hz) if m.onset_s < found.n_kept / rate_hz]
-    bad_spans = [axis.span_of(span) for span in found.damaged + found.interpolated]
-    start = layout.start
-    recording = Recording(
-        path=path,
-        format=layout.dialect,
-        info=info,
-        n_samples=axis.n_samples,
-        fetch=fetch,
-        markers=tuple(sorted(map(axis.placed, markers))),
-        gaps=gaps_from(bad_spans + axis.gaps, rate_hz, axis.n_samples),
-        warnings=(*layout.warnings, *axis.warnings, *_damage_warnings(found, axis)),
-        start=start.replace(tzinfo=None) if start else None,
-        stated_units=layout.stated_units,
-        signed_units="signed14" if layout.dialect == "emokit CSV" else None,
-        first_rows=layout.columns.first_rows,
-        after_pauses=axis.placed,
-    )
-    return with_side_markers(recording, start, axis)
-
-
-def _info(layout: TableLayout, found: TableScan, rate_hz: int) -> StreamInfo:
-    if found.bits:
-        return StreamInfo(layout.model, rate_hz, found.bits[0], found.simulated)
-    scales = tuple(map(Scale.covering, found.low_uv.tolist(), found.high_uv.tolist()))
-    return ScaledInfo(layout.model, rate_hz, None, found.simulated, scales)
-
-
-def _damage_warnings(found: TableScan, axis: TimeAxis) -> list[str]:
-    warnings = []
-    if damaged := [span for span in found.damaged if span[0] < found.n_kept]:
-        n_rows = sum(min(stop, found.n_kept) - start for start, stop in damaged)
-        warnings.append(
-            f"The file is damaged: {n_rows} rows are garbled and marked bad, "
-            f"the first at {axis.samples_of(damaged[0][0]) / axis.rate_hz:.2f} s."
-        )
-    if n_left := found.first_rows[-1] - found.n_kept:
-        warnings.append(f"{n_left} rows at the end are cut short or not samples, and are left out.")
-    return warnings

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...disk.tables import number
-from .heading import split_line
-from .layout import TableLayout
+from .layout import TableLayout, split_line
 from .rows import Portion
 
 _MAX_COLUMNS = 3
@@ -40,8 +39,7 @@ class StampColumns:
         named = [n for n in named if not _OTHER_TIMES.match(keys[n])]
         named.sort(key=lambda n: not _USUAL_NAME.fullmatch(keys[n]))
         found = list(dict.fromkeys(named + clock_faces))[:_MAX_COLUMNS]
-        # OpenViBE's epochs are pieces cut from a recording, and are meant to lie end to end.
-        self._columns = [] if layout.dialect == "OpenViBE CSV" else found
+        self._columns = found if layout.dialect.has_true_times else []
         self.numeric = [n for n in self._columns if math.isfinite(number(row[n]))]
         """The columns whose values `read` needs."""
 

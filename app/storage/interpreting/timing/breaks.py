@@ -10,8 +10,7 @@ from enum import Enum, auto
 import numpy as np
 from numpy.typing import NDArray
 
-from .clock import LEAST_JUMP_S, Clock
-from .counter import Counter
+from .clock import LEAST_JUMP_S, Clock, Counter
 
 REACH_ROWS = 2**14
 """How far to either side of a row the search may look."""
@@ -68,6 +67,8 @@ class Lag:
         """The row after the latest lasting change of the lag."""
 
     def breaks(self) -> list[Break]:
+        if self._clock.kept_per_s:
+            return self._every_wait()
         counter, least_s = self._counter, self._least_s()
         skipped = counter.skips > 0 if counter else np.zeros(len(self._back), bool)
         batch = self._rows(self.jitter_s)
@@ -84,6 +85,17 @@ class Lag:
                 pause = Break(at + 1, Cause.PAUSE, round(rise_s * self._clock.rate_hz))
                 found.append(Break(at + 1, Cause.CLOCK_JUMP) if counter else pause)
         return found
+
+    def _every_wait(self) -> list[Break]:
+        """Put each row at its stamp, or else right after the row before."""
+        highest = np.maximum.accumulate(self._lag_s) * self._clock.rate_hz
+        missing = np.diff(highest.round()).astype(np.int64)
+        return [
+            Break(at + 1, Cause.JOIN)
+            if self._back[at]
+            else Break(at + 1, Cause.PAUSE, int(missing[at]))
+            for at in np.flatnonzero(self._back | (missing > 0)).tolist()
+        ]
 
     def _skip(self, at: int, counter: Counter, batch: int) -> Break:
         """The counter is exact, but only the stamps can tell how often it went round."""
