@@ -36,7 +36,7 @@ Row = list[Any]
 
 
 def read_workbook(path: Path, options: ReadOptions) -> Recording:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, PasswordError
 
     with library_errors(path, "a workbook or an archive"):
         _check_archive(path)
@@ -47,9 +47,7 @@ def read_workbook(path: Path, options: ReadOptions) -> Recording:
     with library_errors(path, _KIND), path.open("rb") as file:
         try:
             workbook = CalamineWorkbook.from_filelike(file)
-        except Exception as error:
-            if "password" not in str(error).lower():
-                raise
+        except PasswordError:
             raise InputError(f"{path.name} has a password. Save a copy without one.") from None
         sheets = [workbook.get_sheet_by_name(name) for name in workbook.sheet_names]
         scores = [_likeness(sheet) for sheet in sheets]

@@ -88,8 +88,8 @@ class ReadOptionsDialog(Dialog):
         self.fill(*items, accept="Open")
         self.units.currentIndexChanged.connect(self._allow_opening)
         self._allow_opening()
-        if asked:
-            inputs[asked[0]].setFocus()
+        if in_doubt := [each for each in asked if doubt is None or each in doubt.options]:
+            inputs[in_doubt[0]].setFocus()
         elif self.columns is not None:
             self.columns.order.setFocus()
 

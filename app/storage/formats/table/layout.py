@@ -17,12 +17,7 @@ from .....montage import CHANNELS
 from ....errors import InputError
 from ...disk.tables import WHITESPACE, number, open_text, sniff_delimiter, split_rows
 from ...doubt import Doubt
-from ...interpreting.columns import (
-    Columns,
-    count_sensors,
-    key,
-    unit_in_names,
-)
+from ...interpreting.columns import Columns, count_sensors, key, unit_in_names
 from ...interpreting.headsets import INSIGHT, not_an_epoc, other_headset
 from .dialects import Dialect, Top, Values, dialect_of
 
