@@ -242,7 +242,7 @@ DIALECTS = (
     Dialect("ARFF", title=r"(?im)^\s*@attribute\s", model="EEG", other_rows=re.compile(r"\s*%")),
     Dialect("EmotivPRO CSV", title=r"EEG\.AF3|headset type"),
     Dialect("TestBench CSV", title=r"labels:|INTERPOLATED.*GYROX.*CQ_"),
-    Dialect("emokit CSV", title="F3 Value", signed_units="signed14"),
+    Dialect("emokit CSV", title="(?i)F3 Value", signed_units="signed14"),
     replace(  # fed by CyKit, which sends 16 channels
         _OPENVIBE,
         fits=lambda top: not count_sensors(top.names) and len(unnamed_columns(top.names)) == 16,
