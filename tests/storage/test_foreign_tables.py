@@ -223,7 +223,7 @@ def test_unnamed_columns_need_an_order(opened, header, lead, order):
 def test_an_order_that_would_take_a_counter_for_a_sensor_is_refused(opened):
     text = table_text(N, [], lambda i, eeg: [i, *eeg])
     for order in ("standard", NAMES):
-        with pytest.raises(InputError, match="every column.s name"):
+        with pytest.raises(InputError, match="every column's name"):
             opened(text, channel_order=order)
 
 
