@@ -120,7 +120,7 @@ def main():
     with display(), tempfile.TemporaryDirectory() as folder:
         os.environ["MINDGAUGE_HOME"] = folder
         path, seen_s, pressed_s = run_study(Path(folder), trials)
-        markers, rows = open_recording(path).markers, read_trials(path)
+        markers, rows = open_recording(path).markers, read_trials(path).rows
 
     def errors_against(prefix, true_s):
         onsets_s = [marker.onset_s for marker in markers if marker.text.startswith(prefix)]

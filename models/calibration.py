@@ -46,7 +46,7 @@ def fit_profile(
         kept = method.keep(some.every(method.training_step_s)) if earlier else None
         if earlier is None or kept is None:
             return fit_model(method, some, priors.workload)
-        return grown_model(entries(earlier), kept, is_refresh=False, priors=priors.workload)
+        return grown_model(entries(earlier), kept, priors.workload, fingerprint, is_refresh=False)
 
     workload = fit(grows_from, examples)
     tested_from = before_learning(grows_from, fingerprint) if grows_from else None
@@ -92,7 +92,7 @@ def refresh_profile(
     stress_note = "The stress gauge was not refreshed." if profile.has_stress else ""
     fresh = replace(
         profile,
-        workload=refreshed_model(profile, examples, priors),
+        workload=refreshed_model(profile, examples, priors, fingerprint),
         created=datetime.now(UTC),
         held_out_accuracy=accuracy,
         verdict=verdict,
@@ -105,11 +105,13 @@ def refresh_profile(
     return with_history(fresh, entries(profile))
 
 
-def refreshed_model(profile: Profile, examples: Examples, priors: Priors) -> Model:
+def refreshed_model(
+    profile: Profile, examples: Examples, priors: Priors, fingerprint: frozenset[int] = frozenset()
+) -> Model:
     method, model = get_method(profile.method), profile.workload
     blocks = method.keep(examples.every(method.training_step_s))
     if blocks is not None:
-        return grown_model(entries(profile), blocks, is_refresh=True, priors=priors.workload)
+        return grown_model(entries(profile), blocks, priors.workload, fingerprint, is_refresh=True)
     # This method keeps no blocks, so only the boundary moves. It changes most between sittings.
     log_odds = to_log_odds(read_examples(method, replace(model, shift=0.0), examples))
     ends = [np.median(log_odds[examples.label == label]) for label in (0, examples.n_levels - 1)]

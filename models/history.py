@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from .errors import ModelError
 from .method import Parameters
 from .methods import get_method
@@ -14,6 +12,7 @@ MOST_ENTRIES = 30
 """Enough for a refresh every day for a month. Beyond it, the oldest entries are dropped."""
 MOST_NUMBERS = 500_000
 """The most that the earlier entries' arrays may hold together. It is about 5 MB on disk."""
+_WITHIN_SHARE = 0.8  # rounding takes some numbers out of a copy's fingerprint
 
 
 def entries(profile: Profile) -> list[Profile]:
@@ -29,6 +28,12 @@ def with_history(latest: Profile, earlier: Sequence[Profile]) -> Profile:
     return replace(latest, earlier=tuple(kept))
 
 
+def fingerprint_of_all(profile: Profile) -> frozenset[int]:
+    """Of the signal that the profile's model has learnt from, over the entries that count."""
+    every = entries(profile)
+    return frozenset[int]().union(*(entry.fingerprint for entry in every[_first_counted(every) :]))
+
+
 def before_learning(profile: Profile, fingerprint: frozenset[int]) -> Profile | None:
     """The profile as it was before it learnt from this signal. None if it has always known it."""
     every = entries(profile)
@@ -40,17 +45,29 @@ def before_learning(profile: Profile, fingerprint: frozenset[int]) -> Profile | 
 
 
 def grown_model(
-    earlier: Sequence[Profile], blocks: Parameters, is_refresh: bool, priors: Sequence[Parameters]
+    earlier: Sequence[Profile],
+    blocks: Parameters,
+    priors: Sequence[Parameters],
+    fingerprint: frozenset[int],
+    *,
+    is_refresh: bool,
 ) -> Model:
-    """A model fitted to these new blocks, and to those of the earlier entries that still count."""
+    """A model fitted to these new blocks, and to those of the earlier entries that still count.
+
+    `fingerprint` is the new blocks'. Earlier blocks that were given again later count only once.
+    """
     method = get_method(earlier[-1].method)
     counted = [entry for entry in earlier[_first_counted(earlier) :] if entry.blocks is not None]
     has_calibration = not is_refresh or any(not entry.is_refresh for entry in counted)
-    kept: list[Parameters] = []
-    for each in [*(entry.blocks for entry in counted if entry.blocks is not None), blocks]:
-        kept = [*(older for older in kept if not _is_within(older, each)), each]
+    fingerprints = [*(entry.fingerprint for entry in counted), fingerprint]
+    kept = [
+        entry.blocks
+        for n, entry in enumerate(counted)
+        if entry.blocks is not None
+        and not any(_is_within(entry.fingerprint, later) for later in fingerprints[n + 1 :])
+    ]
     start = None if has_calibration else earlier[-1].workload.parameter_sets[0]
-    return Model((method.grow(kept, priors, start),))
+    return Model((method.grow([*kept, blocks], priors, start),))
 
 
 def take_back(profile: Profile, index: int, priors: Sequence[Parameters]) -> Profile:
@@ -69,7 +86,9 @@ def take_back(profile: Profile, index: int, priors: Sequence[Parameters]) -> Pro
             model = Model((get_method(entry.method).grow([entry.blocks], priors, None),))
             entry = replace(entry, workload=model)
         elif entry.blocks is not None:
-            model = grown_model(kept, entry.blocks, entry.is_refresh, priors)
+            model = grown_model(
+                kept, entry.blocks, priors, entry.fingerprint, is_refresh=entry.is_refresh
+            )
             entry = replace(entry, workload=model)
         kept.append(entry)
     return replace(with_history(kept[-1], kept[:-1]), wearer=profile.wearer, work=profile.work)
@@ -79,12 +98,11 @@ def _first_counted(every: Sequence[Profile]) -> int:
     return max((n for n, entry in enumerate(every) if entry.starts_afresh), default=0)
 
 
-def _is_within(older: Parameters, newer: Parameters) -> bool:
-    """Whether a recording has been given again, so that its blocks would count twice."""
-    return all(
-        any(np.allclose(mean, other, atol=1e-3) for other in newer["means"])
-        for mean in older["means"]
-    )
+def _is_within(older: frozenset[int], newer: frozenset[int]) -> bool:
+    """Whether one fingerprint's signal is all in the other's. Each keeps its smallest numbers."""
+    largest = max(newer, default=0)
+    comparable = {number for number in older if number <= largest}
+    return len(comparable & newer) > _WITHIN_SHARE * len(comparable)
 
 
 def _size(entry: Profile) -> int:

@@ -29,7 +29,7 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.offline.evaluation import evaluate
 from mindgauge.app.offline.evaluation_splits import SHUFFLED, SPLITS
 from mindgauge.app.offline.labelling import Selection
-from mindgauge.app.storage.datasets.loading import read_dataset
+from mindgauge.app.storage.datasets.table import read_table
 from mindgauge.models.methods import DEFAULT, METHODS
 from mindgauge.models.profile import Verdict
 
@@ -130,7 +130,7 @@ def score_method(data, method):
         fair = FairTests(data) if method == DEFAULT else None
         for contrast, (folder, everyone) in CONTRASTS.items():
             dataset = data / folder / "dataset.csv"
-            people = list(dict.fromkeys(row.person for row in read_dataset([dataset])))
+            people = list(dict.fromkeys(row.person for row in read_table(dataset)))
             for split in PUBLISHED:
                 few = people[:SHUFFLED_PEOPLE] if split == SHUFFLED else ()
                 selection = replace(everyone, persons=few)

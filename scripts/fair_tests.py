@@ -59,7 +59,7 @@ class FairTests:
         self._priors = {}
 
     def people(self, folder, selection):
-        rows = read_dataset([self._data / folder / "dataset.csv"], ReadOptions())
+        rows, _ = read_dataset([self._data / folder / "dataset.csv"], pick=selection.pick)
         return label_people(rows, selection)
 
     def evaluate(self, folder, split, selection, without_the_set=False):

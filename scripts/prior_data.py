@@ -46,10 +46,11 @@ def read_everyone(data, progress=lambda items, total, label: items):
     """(set, person) -> Lessons"""
     found = {}
     for name in KINDS:
-        rows = read_dataset([data / name / "dataset.csv"], ReadOptions())
+        selection = Selection(sessions=SESSIONS.get(name, ()), n_levels=2)
+        rows, _ = read_dataset([data / name / "dataset.csv"], pick=selection.pick)
         # kgp's two middle tasks are both harder than its low one.
         rows = [replace(row, level="high") if row.level == MODERATE else row for row in rows]
-        people = label_people(rows, Selection(sessions=SESSIONS.get(name, ()), n_levels=2))
+        people = label_people(rows, selection)
         for person in progress(people, len(people), name):
             if lessons := _lessons(name, person):
                 found[name, person.name] = lessons

@@ -16,7 +16,7 @@ from mindgauge.app.storage.disk import sync
 from mindgauge.app.storage.disk.atomic import write_atomically
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.storage.recordings.side_files.edits import edits_path
+from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from support.fed import wait_until
 from support.recordings import EPOC, counted_chunk, read_with_mne
@@ -139,7 +139,7 @@ def test_markers_that_need_more_room_outwait_a_program_with_the_file_open(
     if closes_at_s is None:
         assert "run.edf.markers.csv" in warning
     else:
-        assert warning is None and not edits_path(writer.path).exists()
+        assert warning is None and not marker_file_path(writer.path).exists()
         assert len(read_with_mne(writer.path)[1]) == len(markers) + 2  # the gap and the padding
 
 

@@ -1,9 +1,8 @@
 """A whole recording in memory."""
 
-import io
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -15,14 +14,10 @@ from numpy.typing import NDArray
 
 from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..storage.disk.tables import open_text
 from ..storage.doubt import KEYWORDS, worded
 from ..storage.markers.marker import Marker
-from ..storage.recording import ReadOptions, Recording, gaps_from, spans_where
-from ..storage.recordings import open_part
-from ..storage.recordings.side_files.status import status_path
-from ..storage.recordings.side_files.status_rows import rows_in
-from ..storage.recordings.side_files.stored_gauge import gauge_in
+from ..storage.recording import ReadOptions, gaps_from, spans_where
+from ..storage.recordings import StoredGauge, open_part
 
 if TYPE_CHECKING:
     import mne
@@ -113,28 +108,20 @@ def read_eeg(
         filled=chunk.filled,
         markers=tuple(file.markers),
         contact=chunk.contact,
-        estimates=_stored_estimates(file),
+        estimates=_StoredEstimates(file.load_gauge) if file.load_gauge else (),
         start=file.start,
     )
-
-
-def _stored_estimates(file: Recording) -> Sequence[Estimate]:
-    path = status_path(file.path)
-    if not (file.is_ours and path.is_file()):
-        return ()
-    with open_text(path) as status:
-        return _StoredEstimates(status.read(), file.duration_s)
 
 
 class _StoredEstimates(Sequence[Estimate]):
     """Parsed at first use, because that takes longer than reading the samples."""
 
-    def __init__(self, status_text: str, duration_s: float) -> None:
-        self._status_text, self._duration_s = status_text, duration_s
+    def __init__(self, load_gauge: Callable[[], StoredGauge | None]) -> None:
+        self._load_gauge = load_gauge
 
     @cached_property
     def _estimates(self) -> list[Estimate]:
-        gauge = gauge_in(rows_in(io.StringIO(self._status_text)), self._duration_s)
+        gauge = self._load_gauge()
         return gauge.readings if gauge else []
 
     def __len__(self) -> int:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..offline.bids import export_bids
-from ..offline.entries import UNNAMED, gather
+from ..offline.entries import gather
 from ..offline.export import export_estimates, export_features
+from ..storage.datasets import UNNAMED
 from ..storage.recordings import open_recording
 from ..storage.recordings.side_files.paths import has_side_name
 from ..storage.writing.conversion import convert

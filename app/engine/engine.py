@@ -17,7 +17,7 @@ from ...models.estimate import Estimate
 from ...models.profile import Profile
 from ..storage.details import Details
 from ..storage.markers.marker import Marker
-from ..storage.recordings.side_files.trials import TrialRow
+from ..storage.recordings import TrialRow
 from .alerts import AlertRules, AlertWatch
 from .awake import StayAwake
 from .marker_desk import MarkerDesk

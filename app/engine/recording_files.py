@@ -12,8 +12,8 @@ from ...device.clock import Clock, ClockTime, StreamTime
 from ..errors import InputError
 from ..storage.details import Details
 from ..storage.disk.names import free_path
+from ..storage.recordings import TrialRow
 from ..storage.recordings.side_files.status import PartHeading, part_name
-from ..storage.recordings.side_files.trials import TrialRow
 from ..storage.writing import GaugeState
 from .notices import Notices
 from .places import next_part

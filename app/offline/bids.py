@@ -4,17 +4,18 @@ import json
 import re
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ...montage import CHANNELS
 from ..errors import InputError
+from ..storage.datasets import UNNAMED
 from ..storage.disk.names import draft_folder
 from ..storage.disk.tables import csv_text, safe_cell
 from ..storage.markers.marker import Marker
 from ..storage.recording import PADDING, Play, Recording
-from ..storage.recordings import link_of
+from ..storage.recordings import Excerpt, SeenSignal, new_periods, open_part, trials_of
 from ..storage.recordings.side_files.status import status_path
-from ..storage.recordings.side_files.trials import read_trials
 from ..storage.writing import write_edf
 from ..version import VERSION
 from .bids_folder import (
@@ -29,8 +30,7 @@ from .bids_folder import (
     task_labels,
     why_not_bids,
 )
-from .bids_twins import Twins
-from .entries import UNNAMED, Entry, label_of
+from .entries import Entry, label_of
 
 BIDS_VERSION = "1.9.0"
 
@@ -84,25 +84,34 @@ class _Runs:
         self._root, self._draft = root, draft
         self._people = subject_labels(root)
         self._tasks = task_labels(root, set(map(_task, entries)))
-        self._twins = Twins(root.glob("sub-*/**/*_eeg.edf"))
+        self._seen = SeenSignal()
+        for path in root.glob("sub-*/**/*_eeg.edf"):
+            with suppress(InputError):  # another program's run, or one not fetched yet
+                self._seen.add(Excerpt(open_part(path)))
 
     def add(self, entry: Entry, play: Play) -> None:
         recording, unplaced = entry.recording, self._draft / "run.edf"
+        signal = Excerpt(recording)
+        repeats = self._seen.repeats_in(signal)
+        if repeats and not new_periods(signal, repeats):
+            twin = repeats[0].earlier.recording.path
+            self.warnings.append(f"{recording.path.name} is there already, as {twin.name}.")
+            return
+        self._seen.add(signal)
         warnings = write_edf(recording, unplaced, play(recording))
         status_path(unplaced).unlink()  # BIDS has no place for it
-        if twin := self._twins.holding(unplaced):
-            self.warnings.append(f"{recording.path.name} is there already, as {twin.name}.")
-            unplaced.unlink()
-            return
-        if twin := self._twins.begun_in(unplaced):
-            warnings.append(f"{twin.name} holds the start of {recording.path.name} too. Remove it.")
+        warnings += (
+            f"{each.earlier.recording.path.name} holds {each.end_s - each.start_s:.0f} s of "
+            f"{recording.path.name} too. Remove one of them if that signal must count only once."
+            for each in repeats
+        )
         person = _person(entry)
         subject, task = self._subject(entry, person), self._tasks.of(_task(entry))
         run = 1 + max(last_run(place, subject, task) for place in (self._root, self._draft))
         folder = self._draft / f"sub-{subject}" / "eeg"
         folder.mkdir(parents=True, exist_ok=True)
         stem = f"sub-{subject}_task-{task}_run-{run:02}"
-        self._twins.add(unplaced.rename(folder / f"{stem}_eeg.edf"))
+        unplaced.rename(folder / f"{stem}_eeg.edf")
         _write_sidecars(entry, folder / stem, task, person)
         self.subjects.append(subject)
         self.warnings += warnings
@@ -123,8 +132,7 @@ def _person(entry: Entry) -> str:
     """Two recordings that name nobody may be two people's. The parts of one are one person's."""
     if entry.person != UNNAMED:
         return entry.person
-    link = link_of(entry.recording.path)
-    return link.recording_id if link else uuid.uuid4().hex
+    return entry.recording.recording_id or uuid.uuid4().hex
 
 
 def _task(entry: Entry) -> str:
@@ -171,7 +179,7 @@ def _events(entry: Entry) -> list[Sequence[object]]:
             markers.append(Marker(start_s, text, min(stretch.end_s, end_s) - start_s))
     if end_s % 1:
         markers.append(Marker(end_s, PADDING, 1 - end_s % 1))
-    trials = [row for row in read_trials(recording.path) if row.kind != "rating"]
+    trials = [row for row in trials_of(recording) if row.kind != "rating"]
     trials.sort(key=lambda row: row.onset_s, reverse=True)
     rows: list[Sequence[object]] = []
     for marker in sorted(markers):

@@ -14,10 +14,10 @@ from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
 from ..storage.datasets.loading import read_dataset
 from ..storage.profiles import decode, encode
-from ..storage.recordings import ReadOptions
+from ..storage.recordings import Excerpt, ReadOptions, fingerprint_of, found_in
 from . import priors
 from .labelled_windows import SIMULATED, LabelledWindows, join_examples
-from .labelling import LabelledBlock, Person, Selection, label_people
+from .labelling import LabelledBlock, Selection, label_people
 
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 """Wraps some work, given its length and its name."""
@@ -53,13 +53,13 @@ def calibrate(
     """
     name = method_name(method)
     chosen = get_method(name)
-    stretches = read_dataset(paths, options)
+    stretches, notes = read_dataset(paths, options, selection.pick)
     if one_person:
         stretches = [replace(s, person=wearer, session=s.person + s.session) for s in stretches]
     people = label_people(stretches, selection, chosen.uses_ratings)
     blocks = [block for person in people for block in person.blocks]
     alone = len(people) == 1
-    per_block, notes = [], []
+    per_block, signal = [], []
     for person in progress(people, len(people), "Reading"):
         played = LabelledWindows(person, chosen, options)
         found = played.examples(person.blocks)
@@ -68,10 +68,11 @@ def calibrate(
             found = [each.every(chosen.training_step_s) for each in found]
         per_block += found
         notes += played.warnings
+        signal += played.excerpts
     examples = join_examples(per_block, 1 + max(block.label for block in blocks))
     simulated = SIMULATED in notes
-    fingerprint = played.fingerprint if alone else frozenset()
-    known = _priors(name, wearer, simulated, fingerprint, people, others, options)
+    fingerprint = _fingerprint(signal, earlier)
+    known = _priors(name, wearer, simulated, signal, others, options)
     grows = earlier is not None and not afresh and _goes_on_from(earlier, name, blocks, simulated)
     profile = fit_profile(wearer, name, examples, known, earlier if grows else None, fingerprint)
 
@@ -98,6 +99,12 @@ def calibrate(
     return history.with_history(profile, history.entries(earlier)) if earlier else profile
 
 
+def _fingerprint(signal: Sequence[Excerpt], earlier: Profile | None) -> frozenset[int]:
+    """It includes every number of the earlier profile's that this signal has too."""
+    known = history.fingerprint_of_all(earlier) if earlier else frozenset()
+    return fingerprint_of(signal) | found_in(signal, known)
+
+
 def _goes_on_from(
     earlier: Profile, method: str, blocks: Sequence[LabelledBlock], simulated: bool
 ) -> bool:
@@ -116,7 +123,8 @@ def refresh(
 ) -> Profile:
     """Update a returning wearer's profile from a few new blocks, without saving it."""
     selection = replace(selection, n_levels=profile.workload.n_levels)
-    person, *more = label_people(read_dataset(paths, options), selection)
+    stretches, left_out = read_dataset(paths, options, selection.pick)
+    person, *more = label_people(stretches, selection)
     if more:
         raise ModelError("A refresh takes one person's blocks. Pick them with --person.")
     played = LabelledWindows(person, get_method(profile.method), options)
@@ -127,13 +135,14 @@ def refresh(
         raise ModelError(f"That would leave out {len(ignored)} sensors. Calibrate again instead.")
     played.ignored_sensors = tuple(name for name in CHANNELS if name in ignored)
     examples = join_examples(played.examples(person.blocks), profile.workload.n_levels)
-    fresh = refresh_profile(profile, examples, priors.shipped(profile.method), played.fingerprint)
+    fingerprint = _fingerprint(played.excerpts, profile)
+    fresh = refresh_profile(profile, examples, priors.shipped(profile.method), fingerprint)
     return replace(
         fresh,
         recorded=played.recorded,
         ignored_sensors=played.ignored_sensors,
         simulated=profile.simulated or played.simulated,
-        notes=(*fresh.notes, *played.warnings),
+        notes=(*fresh.notes, *left_out, *played.warnings),
     )
 
 
@@ -158,8 +167,7 @@ def _priors(
     name: str,
     wearer: str,
     simulated: bool,
-    fingerprint: frozenset[int],
-    people: list[Person],
+    signal: Sequence[Excerpt],
     others: Sequence[str | Path],
     options: ReadOptions,
 ) -> Priors:
@@ -168,9 +176,10 @@ def _priors(
             raise ModelError(f"Method {name} does not learn from other people. Leave out --others.")
         return priors.shipped(name)
     if not others:
-        return priors.from_saved_wearers(name, wearer, simulated, fingerprint)
+        return priors.from_saved_wearers(name, wearer, simulated, signal)
+    own = fingerprint_of(signal)
     return priors.pooled(
         priors.from_person(name, other, options)
-        for other in label_people(read_dataset(others, options), Selection())
-        if not any(other.is_also(person) for person in people)
+        for other in label_people(read_dataset(others, options).stretches, Selection())
+        if not found_in(LabelledWindows(other, get_method(name), options).excerpts, own)
     )

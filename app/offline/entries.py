@@ -6,18 +6,30 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import InputError
-from ..storage.datasets.loading import read_dataset
-from ..storage.datasets.marked_blocks import blocks_once, stretches_of
-from ..storage.datasets.stretch import Stretch
-from ..storage.datasets.table import is_table
-from ..storage.doubt import FLAGS, worded
+from ..storage.datasets import (
+    UNNAMED,
+    Stretch,
+    is_table,
+    read_dataset,
+    stretches_of,
+    without_repeats,
+)
 from ..storage.markers.marker import BlockLabel
-from ..storage.recording import Recording
-from ..storage.recordings import ReadOptions, link_of, open_part, parts_of, wholes_of
-from ..storage.recordings.finding import recordings_in
-
-UNNAMED = "unnamed"
-"""Recordings that name nobody count as one person's, so a test never counts too many people."""
+from ..storage.recordings import (
+    FLAGS,
+    Excerpt,
+    ReadOptions,
+    Recording,
+    SeenSignal,
+    name_apart,
+    new_periods,
+    open_part,
+    open_recordings,
+    parts_of,
+    precedence,
+    recordings_in,
+    worded,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,21 @@ class Entry:
     recording: Recording
     person: str
     stretches: tuple[Stretch, ...]
+    new_periods: tuple[tuple[float, float], ...] = ()
+    """The start and end of each period that no other entry's time counts already."""
+
+    @property
+    def new_s(self) -> float:
+        return sum(end_s - start_s for start_s, end_s in self.new_periods)
+
+    @property
+    def lost_s(self) -> float:
+        """The seconds of its new periods that are gaps."""
+        return sum(
+            max(min(gap.onset_s + gap.duration_s, end_s) - max(gap.onset_s, start_s), 0)
+            for gap in self.recording.gaps
+            for start_s, end_s in self.new_periods
+        )
 
 
 def gather(
@@ -32,26 +59,32 @@ def gather(
 ) -> tuple[list[Entry], list[str]]:
     """Each input is a recording, a dataset.csv or a folder. Also says what was left out."""
     listed: list[Entry] = []
-    recordings: list[Recording] = []
-    seen: set[object] = set()
     left_out: list[str] = []
+    is_named: dict[Path, bool] = {}
     for path in inputs:
         if _is_listing(path):
-            listed += _listed(path, options)
-            continue
-        for file in _opened(path, options, left_out):
-            if _identity(file) not in seen:
-                for whole in wholes_of(file) if join_parts else [file]:
-                    files = {_identity(part.file) for part in parts_of(whole)}
-                    if seen.isdisjoint(files):
-                        recordings.append(whole)
-                    seen |= files
+            listed += _listed(path, options, left_out)
+        elif not path.is_dir():
+            is_named[path] = True
+        elif files := recordings_in(path):
+            is_named |= {file: is_named.get(file, False) for file in files}
+        else:
+            raise InputError(f"{path} holds no recording and no dataset.csv. Check the folder.")
+
+    def refused(path: Path, error: InputError) -> None:
+        if is_named[path]:
+            raise error
+        left_out.append(worded(error, FLAGS))  # one bad file is no reason to have no report
+
+    recordings = open_recordings(list(is_named), options, refused)
+    if not join_parts:
+        recordings = [file for whole in recordings for file in _apart(whole)]
     entries: dict[tuple[Path, str], Entry] = {}
-    for entry in (*listed, *_marked(recordings)):
+    for entry in (*listed, *_marked(recordings, left_out)):
         entries.setdefault((entry.recording.path.resolve(), entry.person), entry)
     if not entries:
         raise InputError(left_out[0])
-    return list(entries.values()), left_out
+    return _each_moment_once(list(entries.values()), left_out), left_out
 
 
 def label_of(stretch: Stretch) -> BlockLabel:
@@ -64,33 +97,58 @@ def _is_listing(path: Path) -> bool:
     return path.is_file() and is_table(path)
 
 
-def _opened(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[Recording]:
-    if not path.is_dir():
-        yield open_part(path, options)
-    elif files := recordings_in(path):
-        for file in files:
-            try:
-                yield open_part(file, options)
-            except InputError as error:  # one bad file is no reason to have no report
-                left_out.append(worded(error, FLAGS))
-    else:
-        raise InputError(f"{path} holds no recording and no dataset.csv. Check the folder.")
+def _apart(whole: Recording) -> list[Recording]:
+    """Its parts, the first of which carries the warnings of them all."""
+    first, *later = (part.file for part in parts_of(whole))
+    return [replace(first, warnings=whole.warnings), *(replace(f, warnings=()) for f in later)]
 
 
-def _identity(file: Recording) -> object:
-    """A key that a part shares with its copies, so that it counts only once."""
-    link = link_of(file.path) if file.path.suffix.lower() == ".edf" else None
-    return (link.recording_id, link.number) if link else file.path.resolve()
+def _marked(recordings: list[Recording], left_out: list[str]) -> list[Entry]:
+    people = {each.path: each.details.participant or UNNAMED for each in recordings}
+    blocks = [block for r in recordings for block in stretches_of(r, people[r.path], "1")]
+    once = without_repeats(blocks, {each.path: each for each in recordings}, by_person=True)
+    left_out += once.notes
+    by_file = defaultdict(list)
+    for block in once.stretches:
+        by_file[block.path].append(block)
+    return [Entry(each, people[each.path], tuple(by_file[each.path])) for each in recordings]
 
 
-def _marked(recordings: list[Recording]) -> Iterator[Entry]:
-    for recording, blocks in zip(recordings, blocks_once(recordings), strict=True):
-        person = recording.details.participant or UNNAMED
-        yield Entry(recording, person, tuple(stretches_of(recording, blocks, person, "1")))
+def _each_moment_once(entries: list[Entry], left_out: list[str]) -> list[Entry]:
+    """Finds each entry's new periods. One that has none, and no blocks either, is left out."""
+    if len(entries) == 1:
+        return [replace(entries[0], new_periods=((0.0, entries[0].recording.duration_s),))]
+    seen, kept = SeenSignal(), dict[int, Entry]()
+    for place in sorted(range(len(entries)), key=lambda n: precedence(entries[n].recording)):
+        entry = entries[place]
+        recording, path = entry.recording, entry.recording.path
+        signal = Excerpt(recording, person="" if entry.person == UNNAMED else entry.person)
+        repeats = [r for r in seen.repeats_in(signal) if r.earlier.recording.path != path]
+        own = [repeat for repeat in repeats if not repeat.names_another]
+        periods = new_periods(signal, own)
+        if not (periods or entry.stretches):
+            other = own[0].earlier.recording.path
+            left_out.append(
+                f"{name_apart(path, other)} repeats the signal of {name_apart(other, path)}, so it "
+                "does not count again."
+            )
+            continue
+        seen.add(signal)
+        misfiled = dict.fromkeys(
+            f"It holds the same signal as {name_apart(r.earlier.recording.path, path)}, which is "
+            f"filed as {r.earlier.person}’s. One of the two names is wrong."
+            for r in repeats
+            if r.names_another
+        )
+        if misfiled:
+            recording = replace(recording, warnings=(*recording.warnings, *misfiled))
+        kept[place] = replace(entry, recording=recording, new_periods=tuple(periods))
+    return [kept[place] for place in sorted(kept)]
 
 
-def _listed(path: Path, options: ReadOptions) -> Iterator[Entry]:
-    stretches = read_dataset([path], options)
+def _listed(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[Entry]:
+    stretches, notes = read_dataset([path], options)
+    left_out += notes
     states = defaultdict(set)
     for each in stretches:
         states[each.person, each.session, each.task, each.level].add(each.stress)

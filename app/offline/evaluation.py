@@ -76,7 +76,8 @@ def evaluate(
     split, method = split_name(split), method_name(method)
     if curve and split == SHUFFLED:
         raise InputError("Shuffled windows have no calibration length. Choose another split.")
-    people = label_people(read_dataset(paths, options), selection, get_method(method).uses_ratings)
+    stretches, left_out = read_dataset(paths, options, selection.pick)
+    people = label_people(stretches, selection, get_method(method).uses_ratings)
     n_levels = 1 + max(block.label for person in people for block in person.blocks)
     lengths_s = (*CURVE_LENGTHS_S, math.inf) if curve else (math.inf,)
     job = EvaluationJob(method, split, n_levels, lengths_s, options)
@@ -89,7 +90,7 @@ def evaluate(
 
     plan = _between_people if SPLITS[split].folds is None else _within_people
     outcomes = {each.person: each for some in plan(job, people, run) for each in some}
-    return _summarise(job, [outcomes[person.name] for person in people])
+    return _summarise(job, [outcomes[person.name] for person in people], left_out)
 
 
 Runner = Callable[[str, Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -156,7 +157,7 @@ def _allows(people: list[Person], split: Split, n_levels: int) -> bool:
     return any(split.folds(person.blocks, n_levels) for person in people)
 
 
-def _summarise(job: EvaluationJob, outcomes: list[PersonResult]) -> Evaluation:
+def _summarise(job: EvaluationJob, outcomes: list[PersonResult], left_out: list[str]) -> Evaluation:
     notes = list(dict.fromkeys(note for outcome in outcomes for note in outcome.notes))
     counts = {o.person: o.counts for o in outcomes if o.counts is not None and o.counts.any()}
     if not counts:
@@ -185,7 +186,7 @@ def _summarise(job: EvaluationJob, outcomes: list[PersonResult]) -> Evaluation:
         per_person={name: Scores(each[-1]).balanced_accuracy for name, each in counts.items()},
         offline=job.split == SHUFFLED,
         warning=LEAK_WARNING if job.split == SHUFFLED else None,
-        notes=notes,
+        notes=[*left_out, *notes],
         curve=[
             {"seconds": seconds, "balanced_accuracy": mean}
             for seconds, mean in points.items()

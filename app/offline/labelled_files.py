@@ -2,20 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import lru_cache
 
 from ...dsp.windows import WINDOW_S
 from ...models import history
 from ...models.profile import Profile
-from ..engine.sitting.rules import believable_start
 from ..storage.markers.marker import BlockLabel, Marker
 from ..storage.recording import ReadOptions, Recording
-from ..storage.recordings import parts_of
+from ..storage.recordings import Excerpt, found_in
 
 SHORTEST_BLOCK_S = 2 * WINDOW_S + 1
 """Twice a window, and a second for the step between windows."""
 WORDS = {"low": "easy", "high": "hard", "rest": "rest"}
-_CLOCK_SLACK_S = 5
 
 
 def lengths_by_word(markers: Sequence[Marker]) -> dict[str, list[float]]:
@@ -56,14 +54,10 @@ def can_be_tested(markers: Sequence[Marker]) -> bool:
     return min(len(lengths["easy"] + lengths["rest"]), len(lengths["hard"])) >= 2
 
 
+@lru_cache(maxsize=8)
 def was_fitted_to(profile: Profile, file: Recording) -> bool:
-    """As far as it can be told: by the profile's notes, or by when its latest blocks ended."""
-    for entry in reversed(history.entries(profile)):
-        if _ends_in(entry, file) or any(_mention(file) in note for note in entry.notes):
-            return True
-        if entry.starts_afresh:
-            break
-    return False
+    """Whether the profile's model has learnt from any of this signal. It reads all of it."""
+    return bool(found_in([Excerpt(file)], history.fingerprint_of_all(profile)))
 
 
 def fit_files(
@@ -78,8 +72,8 @@ def fit_files(
     """The files are all this wearer's, whoever they name. Nothing is saved."""
     from .calibration import calibrate  # late, since the window imports this module as it opens
 
-    profile = calibrate(
-        [part.file.path for file in files for part in parts_of(file)],
+    return calibrate(
+        [file.path for file in files],
         wearer,
         earlier=earlier,
         afresh=afresh,
@@ -87,22 +81,3 @@ def fit_files(
         options=options,
         one_person=True,
     )
-    names = ", ".join(map(_mention, files))
-    note = f"It was fitted to the stretches of {names}. Its readings there are no test."
-    return replace(profile, notes=(*profile.notes, note))
-
-
-def _mention(file: Recording) -> str:
-    """How a note names the file. It gives the length too, since many folders hold a run1.edf."""
-    return f"“{file.path.name}” ({file.duration_s:.0f} s)"
-
-
-def _ends_in(entry: Profile, file: Recording) -> bool:
-    start = believable_start(file.start)
-    if entry.recorded is None or start is None:
-        return False
-    end_s = (entry.recorded - start).total_seconds()
-    if file.details.participant in ("", entry.wearer):
-        return 0 < end_s <= file.duration_s + _CLOCK_SLACK_S
-    # Another person may have been recorded at the same time, so a block must end just then.
-    return any(abs(m.onset_s + m.duration_s - end_s) < 0.01 for m in file.markers if m.duration_s)

@@ -19,8 +19,7 @@ from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
 from ..storage.datasets.stretch import Stretch
-from ..storage.recordings import ReadOptions, open_part
-from .fingerprint import fingerprint_of
+from ..storage.recordings import Excerpt, ReadOptions, open_part
 from .labelling import LabelledBlock, Person
 
 IGNORE_PREFIX = "ignore-sensors/"
@@ -71,9 +70,10 @@ class LabelledWindows:
         return max(ends)
 
     @property
-    def fingerprint(self) -> frozenset[int]:
+    def excerpts(self) -> list[Excerpt]:
+        """The signal of the person's blocks."""
         stretches = [block.stretch for block in self.person.blocks]
-        return fingerprint_of((self._recordings[each.path], each) for each in stretches)
+        return [Excerpt(self._recordings[s.path], s.start_s, s.end_s) for s in stretches]
 
     def play(self, path: Path) -> tuple[Array, Windows | None]:
         """The end of every window up to the last block's, and the windows not withheld, if any."""

@@ -24,6 +24,12 @@ class Selection:
     """2 or 3. None leaves it to the levels and the method."""
     tasks: Sequence[str] = ()
 
+    def pick(self, stretches: Sequence[Stretch]) -> list[Stretch]:
+        """Those of the chosen people, sessions and tasks. Raises InputError for an unknown one."""
+        stretches = _pick(stretches, "person", self.persons, lambda stretch: stretch.person)
+        stretches = _pick(stretches, "session", self.sessions, lambda stretch: stretch.session)
+        return list(_pick(stretches, "task", self.tasks, lambda stretch: stretch.task))
+
 
 class BlockIds(NamedTuple):
     block: int
@@ -47,18 +53,11 @@ class Person:
     """In time order."""
     eyes_closed: tuple[Stretch, ...]
 
-    def is_also(self, other: "Person") -> bool:
-        """Whether two data sets' people share a recording, and so are one person."""
-        paths = {block.stretch.path for block in self.blocks}
-        return any(block.stretch.path in paths for block in other.blocks)
-
 
 def label_people(
     stretches: Sequence[Stretch], selection: Selection, prefer_three: bool = False
 ) -> list[Person]:
-    stretches = _pick(stretches, "person", selection.persons, lambda stretch: stretch.person)
-    stretches = _pick(stretches, "session", selection.sessions, lambda stretch: stretch.session)
-    stretches = _pick(stretches, "task", selection.tasks, lambda stretch: stretch.task)
+    """The stretches are those that the selection has picked."""
     levels = [level_name(level) for level in selection.levels]
     labels = _labels(stretches, levels, selection.n_levels, prefer_three)
     recordings: dict[tuple[str, Path], int] = {}

@@ -6,11 +6,11 @@ from itertools import islice
 from ...models.calibration import Priors
 from ...models.errors import ModelError
 from ...models.gauge import fit_model
-from ...models.history import before_learning
+from ...models.history import fingerprint_of_all
 from ...models.methods import get_method
 from ..errors import InputError
 from ..storage.profiles import list_wearers, load_prior, load_profile
-from ..storage.recordings import ReadOptions
+from ..storage.recordings import Excerpt, ReadOptions, found_in
 from .labelled_windows import LabelledWindows, join_examples
 from .labelling import Person
 
@@ -22,7 +22,7 @@ def shipped(method_name: str) -> Priors:
 
 
 def from_saved_wearers(
-    method_name: str, wearer: str, simulated: bool, fingerprint: frozenset[int]
+    method_name: str, wearer: str, simulated: bool, signal: Sequence[Excerpt]
 ) -> Priors:
     """The other saved wearers' models, from the profiles of the same method.
 
@@ -35,10 +35,10 @@ def from_saved_wearers(
             profile = load_profile(name)
         except InputError:  # another wearer's damaged profile is no reason to stop this one
             continue
-        knows_the_signal = before_learning(profile, fingerprint) is not profile
-        mine = knows_the_signal or name.casefold() == wearer.casefold()
-        alike = (profile.method, profile.simulated) == (method_name, simulated)
-        if alike and not mine and profile.workload.n_levels == 2:
+        kind = profile.method, profile.simulated, profile.workload.n_levels
+        if kind != (method_name, simulated, 2) or name.casefold() == wearer.casefold():
+            continue
+        if not found_in(signal, fingerprint_of_all(profile)):
             found.append(
                 Priors(
                     profile.workload.parameter_sets,

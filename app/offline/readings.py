@@ -12,7 +12,7 @@ from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
 from ..storage.profiles import BUILT_IN
 from ..storage.recording import Play, Recording
-from ..storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge
+from ..storage.recordings import ProfileUse, StoredGauge
 
 
 def gauge_to_show(recording: Recording, profile: Profile | None) -> StoredGauge | None:
@@ -59,9 +59,12 @@ def origin_note(recording: Recording, profile: Profile | None) -> str:
         return (
             f"The file has no stored readings, so it was read afresh with {_gauge_name(profile)}."
         )
+    note = "As recorded: these are the readings that the dial showed."
     if not stored.profiles:
-        return "As recorded. The file does not say which profile was in use, if any."
-    return "As recorded: these are the readings that the dial showed."
+        note = "As recorded. The file does not say which profile was in use, if any."
+    if stored.n_damaged_rows:
+        note += f" {stored.n_damaged_rows} of the status file’s rows cannot be read."
+    return note
 
 
 def wearers_of(recording: Recording) -> list[str]:

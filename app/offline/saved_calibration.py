@@ -85,7 +85,8 @@ def _tasks_in(
     inputs: Sequence[Path], method: str, selection: Selection, options: ReadOptions
 ) -> set[str]:
     by_ratings = get_method(method_name(method)).uses_ratings
-    people = label_people(read_dataset(inputs, options), selection, by_ratings)
+    stretches, _ = read_dataset(inputs, options, selection.pick)
+    people = label_people(stretches, selection, by_ratings)
     return {block.stretch.task for person in people for block in person.blocks}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from ..storage.markers.marker import BlockLabel
-from ..storage.recordings.side_files.trials import TrialRow
+from ..storage.recordings import TrialRow
 from .logbook import Logbook
 from .multitask_script import play_multitask, practise_multitask
 from .scene import Outcome, Scene, Script, Step, choose

@@ -9,7 +9,7 @@ from ..engine.engine import Engine
 from ..storage.datasets.stretch import MODERATE
 from ..storage.markers.marker import BlockLabel
 from ..storage.markers.ratings import rating_text
-from ..storage.recordings.side_files.trials import TrialRow
+from ..storage.recordings import TrialRow
 from .scene import Outcome
 
 _SIMULATED_WORKLOAD = {"eyes-closed": 0.0, "rest": 0.0, "low": 0.1, MODERATE: 0.5, "high": 0.9}

@@ -4,7 +4,7 @@ from dataclasses import replace
 from random import Random
 
 from ...device.clock import ClockTime
-from ..storage.recordings.side_files.trials import TrialRow
+from ..storage.recordings import TrialRow
 from . import multitask
 from .logbook import Logbook
 from .multitask import Demand, Multitasking, TaskEvent

@@ -7,10 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from ..storage.formats.edf.header import read_header
-from ..storage.formats.edf.identity import read_identity, study_word
-from ..storage.recordings.side_files.status import status_path
-from ..storage.recordings.side_files.status_reader import StatusReader
+from ..storage.recordings import our_edf
 
 LONGEST_CODE = 40
 _LAST_NUMBER = re.compile(r"(.*?)([0-9]+)([^0-9]*)", re.DOTALL)
@@ -46,16 +43,11 @@ def _participant_of(path: Path, title: str, simulated: bool) -> str:
     """Empty unless the file is a run of this study."""
     if not path.is_file():
         return ""
-    identity = read_identity(read_header(path), path)
-    if identity is None or identity.simulated != simulated:
-        return ""
-    details = StatusReader(status_path(path), 1).details() if status_path(path).is_file() else None
-    if details is None:  # the EDF header holds only a shortened form of the title
-        details, title = identity.details, study_word(title)
-    if details.study.split() != title.split():
+    edf = our_edf(path)
+    if edf is None or edf.simulated != simulated or not edf.is_of_study(title):
         return ""
     with path.open("rb") as file:
-        return details.participant if _FIRST_MARKER in file.read(_START_BYTES) else ""
+        return edf.details.participant if _FIRST_MARKER in file.read(_START_BYTES) else ""
 
 
 def same_code(one: str, other: str) -> bool:

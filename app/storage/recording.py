@@ -1,23 +1,21 @@
-"""A recording on disk, whatever its format."""
+"""A recording on disk, whatever its format, and what is stored beside it."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...device.chunk import Chunk, StreamInfo
+from ...models.estimate import Estimate
 from ..errors import InputError
 from .details import Details
 from .doubt import Doubt, FirstRows, Option
 from .markers.marker import Marker
-
-if TYPE_CHECKING:
-    from .recordings.side_files.stored_gauge import StoredGauge
 
 GAP = "BAD_gap"
 PADDING = "BAD_padding"
@@ -47,6 +45,71 @@ class ReadOptions:
     """Keep a table's numbers in memory once parsed, which is quicker if all will be read."""
 
 
+@dataclass(frozen=True)
+class ProfileUse:
+    """A profile, and from when it was in use. The uncalibrated gauge has no wearer."""
+
+    from_s: float
+    wearer: str = ""
+    work: str = ""
+    method: str = ""
+    calibrated_at: str = ""
+    """ISO 8601, unless a spreadsheet has reworded it."""
+    verdict: str = ""
+    accuracy: float | None = None
+
+    @property
+    def calibrated_on(self) -> str:
+        return self.calibrated_at[:16].replace("T", " ").partition(" ")[0]
+
+
+@dataclass(frozen=True, eq=False)
+class StoredGauge:
+    """What the gauge showed while a recording was made."""
+
+    readings: list[Estimate]
+    """In time order, and never empty. None has a remedy, since it is too late for one."""
+    alerts_held_back: list[bool]
+    """For each reading."""
+    has_flags: bool
+    """Version 1 does not say whether a reading was degraded, calibrated, checked or held back."""
+    profiles: list[ProfileUse]
+    """In time order. Version 1 has none."""
+    alert_threshold: float | None = None
+    n_damaged_rows: int = 0
+    """Rows of the status file that could not be read, so that their readings are missing."""
+
+    def profile_at(self, t_s: float) -> ProfileUse | None:
+        later = bisect_right(self.profiles, t_s, key=lambda use: use.from_s)
+        return self.profiles[max(later - 1, 0)] if self.profiles else None
+
+
+@dataclass(frozen=True)
+class TrialRow:
+    """A row of the table of trials and ratings that lies beside a study's recording."""
+
+    kind: str
+    """trial, practice or rating."""
+    block: int = 0
+    """Counted from 1. Practice, and a rating that is not about a block, have 0."""
+    task: str = ""
+    level: str = ""
+    stress: str = ""
+    onset_s: float = 0.0
+    """When the stimulus or the question was painted, in the recording's time."""
+    stimulus: str = ""
+    """What was shown, or a rating's scale."""
+    target: bool | None = None
+    response: str = ""
+    response_time_s: float | None = None
+    """None without a response, or if a pause fell between the stimulus and the response."""
+    correct: bool | None = None
+    """A trial without a response is wrong. None for a rating."""
+    rating: float | None = None
+    late_s: float | None = None
+    """How long after its deadline the stimulus was painted."""
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Samples are fetched when asked for, so any thread may read and nothing needs closing."""
@@ -66,7 +129,15 @@ class Recording:
     """The local time of the first sample, with no zone. None if the file does not tell."""
     is_ours: bool = False
     """Mindgauge wrote it, so it may have a status file and other parts."""
-    load_gauge: Callable[[], "StoredGauge | None"] = field(default=lambda: None, repr=False)
+    recording_id: str = ""
+    """Shared by all its parts. Empty if it has no status file that says."""
+    load_gauge: Callable[[], StoredGauge | None] | None = field(default=None, repr=False)
+    """None without a status file."""
+    has_trials: bool = False
+    own_markers: tuple[Marker, ...] = field(default=(), repr=False)
+    """Those that the file itself holds, before any corrections."""
+    lacks_signal: bool = False
+    """A part is missing, or its end may be, so more was lost than its gaps show."""
     parts: tuple["Part", ...] = ()
     """The files that it was joined from, if it was opened with its other parts."""
     stated_units: str | None = None
@@ -81,9 +152,9 @@ class Recording:
     """Moves a marker that was timed by counting a table's rows, as if none were missing."""
 
     @cached_property
-    def stored_gauge(self) -> "StoredGauge | None":
+    def stored_gauge(self) -> StoredGauge | None:
         """What the gauge showed at the time. It is loaded late, so that opening stays quick."""
-        return self.load_gauge()
+        return self.load_gauge() if self.load_gauge else None
 
     @property
     def duration_s(self) -> float:

@@ -11,7 +11,7 @@ from ..engine.engine import Engine
 from ..engine.timeline import History, Timeline
 from ..storage.markers.marker import Marker
 from ..storage.recording import Recording
-from ..storage.recordings.side_files.stored_gauge import StoredGauge
+from ..storage.recordings import StoredGauge
 
 _WAIT_S = 0.3
 _LASTS_S = 1.0

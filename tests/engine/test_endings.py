@@ -17,20 +17,16 @@ from mindgauge.app.engine.recordings import with_wearer
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings import open_part
+from mindgauge.app.storage.recordings import TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
-from mindgauge.app.storage.recordings.side_files.trials import (
-    TrialRow,
-    append_trials,
-    read_trials,
-    trials_path,
-)
+from mindgauge.app.storage.recordings.side_files.trials import trials_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.clock import now
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.profile import Model, Profile
 from support.fed import COUNTS, counts_in, wait_until
 from support.participant import Bench
+from support.stored import append_trials, trial_rows
 
 
 @pytest.fixture
@@ -173,7 +169,7 @@ def test_old_trials_are_not_adopted_and_new_ones_wait_for_their_table(fed_engine
     assert "trial table" in wait_until(fed_engine.take_notices)[0].text
     trials_path(path).rmdir()
     fed_engine.stop_recording()
-    assert read_trials(path) == [TrialRow("trial", stimulus="new", onset_s=1)]
+    assert trial_rows(path) == [TrialRow("trial", stimulus="new", onset_s=1)]
 
 
 def test_the_status_file_holds_what_was_shown_and_by_which_profile(fed_engine, tmp_path):

@@ -27,15 +27,15 @@ from mindgauge.app.engine import recorder
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.engine.recorder import Recorder
 from mindgauge.app.storage.disk import sync
-from mindgauge.app.storage.recordings import open_part
+from mindgauge.app.storage.recordings import TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
-from mindgauge.app.storage.recordings.side_files.trials import TrialRow, read_trials
 from mindgauge.app.storage.writing.appender import EdfAppender
 from mindgauge.app.storage.writing.own_file import OwnFile
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.models.estimate import Estimate
 from mindgauge.models.profile import Model, Profile
 from support.fed import FedEngine
+from support.stored import trial_rows
 
 TICKS_PER_S = 256
 CLOSE_S = 1e-3
@@ -244,7 +244,7 @@ class Day(RuleBasedStateMachine):
             for m in file.markers:
                 assert m.onset_s >= 0
                 markers.setdefault(m.text, []).append((start + m.onset_s, m.duration_s, number))
-            trials += [(row.stimulus, start + row.onset_s) for row in read_trials(path)]
+            trials += [(row.stimulus, start + row.onset_s) for row in trial_rows(path)]
             with status_path(path).open(newline="") as status:
                 heading, *rows = csv.DictReader(status)
             ids.add(heading["recording_id"])

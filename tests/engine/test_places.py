@@ -7,7 +7,7 @@ import pytest
 
 from mindgauge.app.engine.places import check_place, spare_place
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.recordings.side_files.edits import edits_path
+from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from support.recordings import counted_chunk, record
 
 
@@ -22,7 +22,7 @@ def longest_accepted(folder):
 
 
 def record_with_every_file(path):
-    edits_path(path).touch()  # the writer sets it aside, under a still longer name
+    marker_file_path(path).touch()  # the writer sets it aside, under a still longer name
     record(path, counted_chunk(0, 128))
     assert path.exists()
 

@@ -16,12 +16,12 @@ from mindgauge.app.protocols.take import running_notice
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.storage.recordings.side_files.trials import read_trials
 from mindgauge.app.views.study.runner import StudyRunner
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from support.fed import wait_until
 from support.guide_user import RESPONSE_S, Participant, press
 from support.participant import Bench
+from support.stored import trial_rows
 
 SHORT = """
 version = 1
@@ -101,7 +101,7 @@ def test_study_a_runs_to_its_end_with_its_published_timings(bench, monitor, tmp_
         ("block/1-digit-addition/low", pytest.approx(325, abs=0.01)),
         ("block/3-digit-addition/high", pytest.approx(325, abs=0.01)),
     ]
-    rows = read_trials(path)
+    rows = trial_rows(path)
     trials = [row for row in rows if row.kind == "trial"]
     assert list(Counter(row.block for row in trials).values()) == [120, 120, 25, 25]
     assert list(Counter(row.block for row in trials if row.target).values()) == [36, 36, 11, 11]
@@ -136,7 +136,7 @@ def test_study_b_runs_to_its_end(bench, monitor, tmp_path, capsys, chimes):
     assert len(bench.texts("survey/stress/")) == 8
     assert len(bench.texts("rating/effort/")) == 24
     assert bench.texts("consent") == ["consent/given"]
-    late = {(r.level, r.stress) for r in read_trials(path) if r.correct is False}
+    late = {(r.level, r.stress) for r in trial_rows(path) if r.correct is False}
     assert late == {("low", "stressed")}  # the one limit that this participant is too slow for
     assert evaluate(capsys, tmp_path, "--split", "later-blocks")["balanced_accuracy"] > 0.8
 
@@ -148,9 +148,9 @@ def test_study_d_runs_to_its_end_and_its_ratings_reach_evaluate(monitor, tmp_pat
             runner = begin(bench, monitor, study, tmp_path, f"P{seed}")
             run_to_end(bench, runner, ratings=("2", "8"))
 
-    assert [(s.person, s.rating, round(s.end_s - s.start_s)) for s in read_dataset([tmp_path])] == [
-        (person, *block) for person in ("P0", "P1") for block in ((2, 180), (8, 1080))
-    ]
+    assert [
+        (s.person, s.rating, round(s.end_s - s.start_s)) for s in read_dataset([tmp_path]).stretches
+    ] == [(person, *block) for person in ("P0", "P1") for block in ((2, 180), (8, 1080))]
     assert len(evaluate(capsys, tmp_path, "--split", "other-people")["per_person"]) == 2
 
 
@@ -259,4 +259,4 @@ def test_a_running_recording_is_announced_and_goes_on_unbroken(bench, monitor, s
     assert whole.duration_s == pytest.approx(5 + study.duration_s + 3, abs=0.1)
     assert whole.details == Details("Operator 3", "Night") and not whole.gaps
     assert [m.text for m in whole.markers] == [m.text for m in study.markers]
-    assert read_trials(study.path) and not read_trials(shift)
+    assert trial_rows(study.path) and not trial_rows(shift)

@@ -17,7 +17,13 @@ from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.markers.ratings import block_ratings
 from mindgauge.app.storage.markers.stored_alerts import stored_alerts
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings import ReadOptions, open_part, open_recording, save_edits
+from mindgauge.app.storage.recordings import (
+    ReadOptions,
+    TrialRow,
+    open_part,
+    open_recording,
+    save_edits,
+)
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from support import stored
@@ -88,7 +94,7 @@ def test_another_persons_profile_is_warned_of(tmp_path, profile):
 
 
 def test_version_1_shows_its_numbers_and_claims_no_more(shift):
-    row = exported(stored.as_version_1(shift))[20]
+    row = exported(stored.as_version(shift, 1))[20]
     assert row["workload"] == "81.0"
     assert row["calibrated"] == row["checked"] == row["zone"] == row["wearer"] == ""
     words = report_words(shift)
@@ -176,6 +182,7 @@ def test_marker_edits_go_to_their_own_part(parts):
 
 def test_a_missing_part_and_another_rate_are_told(tmp_path, profile):
     first = stored.part(tmp_path / "run.edf", 1, 0, profile)
+    stored.link(first, 10, "run-part2.edf")
     stored.part(tmp_path / "run-part3.edf", 3, 30, profile, info=replace(EPOC, rate_hz=256))
     missing, apart = open_recording(first).warnings
     assert "Part 2" in missing and "run-part3.edf at 256 Hz" in apart
@@ -190,9 +197,10 @@ def test_a_block_in_two_files_counts_once_but_two_peoples_count_twice(tmp_path):
     chunk, other = (simulate("H", seconds=20, day=day)[0] for day in (1, 2))
     stored.write(tmp_path / "shift.edf", chunk, markers=marked(10))
     stored.write(tmp_path / "study.edf", chunk.cut(9 * 128, 19 * 128), markers=marked(1), at_s=9)
+    stored.append_trials(tmp_path / "study.edf", [TrialRow("trial", onset_s=2)])
     stored.write(tmp_path / "other.edf", other, markers=marked(10), participant="P08")
     wanted = ["other.edf", "study.edf"]
-    assert sorted(each.path.name for each in read_dataset([tmp_path])) == wanted
+    assert sorted(each.path.name for each in read_dataset([tmp_path]).stretches) == wanted
     entries, _ = gather([tmp_path], ReadOptions())
     assert [each.path.name for entry in entries for each in entry.stretches] == wanted
 

@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +10,8 @@ from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
 from support.bids import bids_errors
-from support.recordings import counted_chunk, record
+from support.labelled import simulate
+from support.recordings import EPOC, counted_chunk, record
 
 
 @pytest.fixture
@@ -23,8 +25,8 @@ def make(tmp_path):
     made = []
 
     def make(person, study="pilot"):
-        chunk = counted_chunk(0, 256)
-        chunk.samples_uv[:] += len(made)
+        chunk, _ = simulate("L", seconds=3, day=len(made))
+        chunk = replace(chunk, info=EPOC)
         path = tmp_path / f"{len(made)}.edf"
         made.append(record(path, chunk, [Marker(1, "x")], Details(person, study)))
         return path
@@ -106,7 +108,7 @@ def test_a_recording_that_has_grown_is_added_with_a_warning(root, tmp_path, caps
     for n_samples in (256, 512):
         chunk = counted_chunk(0, n_samples)
         assert export(root, record(tmp_path / f"{n_samples}.edf", chunk, [], Details("P1"))) == 0
-    assert "holds the start of 512.edf" in capsys.readouterr().err
+    assert "run-01_eeg.edf holds 2 s of 512.edf too" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("fault", [OSError(28, "No space left"), KeyboardInterrupt()])

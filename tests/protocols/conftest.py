@@ -7,8 +7,8 @@ from mindgauge.app.engine.notices import Notices
 from mindgauge.app.engine.snapshot import RecordingStatus, Snapshot
 from mindgauge.app.protocols.logbook import Logbook
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.side_files.trials import append_trials
 from support.clock import ManualClock
+from support.stored import append_trials
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from mindgauge.app.protocols.player import Player
 from mindgauge.app.protocols.study import StudyScript
 from mindgauge.app.protocols.study_file import load_study, shipped_studies
 from mindgauge.app.protocols.tasks import Multitask
-from mindgauge.app.storage.recordings.side_files.trials import read_trials
 from support.participant import Solver
+from support.stored import trial_rows
 
 EASY, HARD = Multitask(hard=False), Multitask(hard=True)
 
@@ -43,7 +43,7 @@ def work(task, log, hands=idle, seconds=60, seed=1, frame_s=0.1):
 
 
 def rows(log):
-    return read_trials(log.engine.recording.path)
+    return trial_rows(log.engine.recording.path)
 
 
 def texts(log, prefix):

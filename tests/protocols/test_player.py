@@ -12,7 +12,7 @@ from mindgauge.app.protocols.scales import play_scale
 from mindgauge.app.protocols.study import StudyScript
 from mindgauge.app.protocols.study_file import load_study, shipped_studies
 from mindgauge.app.protocols.tasks import Addition, Modulus, NBack
-from mindgauge.app.storage.recordings.side_files.trials import read_trials
+from support.stored import trial_rows
 
 
 def start(script, log):
@@ -44,7 +44,7 @@ def block(task, seconds, log, **options):
 
 
 def rows(log):
-    return read_trials(log.engine.recording.path)
+    return trial_rows(log.engine.recording.path)
 
 
 def marked(log, prefix):

@@ -5,12 +5,9 @@ import pytest
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.markers.ratings import block_ratings
-from mindgauge.app.storage.recordings.side_files.trials import (
-    TrialRow,
-    append_trials,
-    read_trials,
-    trials_path,
-)
+from mindgauge.app.storage.recordings import TrialRow
+from mindgauge.app.storage.recordings.side_files.trials import trials_path
+from support.stored import append_trials, trial_rows
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "study-v1.edf"
 TEXT = trials_path(SAMPLE).read_text(encoding="utf-8")
@@ -24,21 +21,22 @@ ROWS = [
 
 def read(folder, text, encoding="utf-8"):
     trials_path(folder / "a.edf").write_bytes(text.encode(encoding))
-    return read_trials(folder / "a.edf")
+    return trial_rows(folder / "a.edf")
 
 
 def test_the_sample_opens_and_is_what_is_written_row_by_row(tmp_path):
-    assert read_trials(SAMPLE) == ROWS
-    assert read_trials(tmp_path / "a.edf") == []
+    assert trial_rows(SAMPLE) == ROWS
+    assert trial_rows(tmp_path / "a.edf") == []
     for row in ROWS:
         append_trials(tmp_path / "a.edf", [row])
-    assert (tmp_path / "a.trials.csv").read_text(encoding="utf-8") == TEXT
+    version_2 = TEXT.replace("version\n", "version,edf_key\n").replace(",1\n", ",2,\n")
+    assert (tmp_path / "a.trials.csv").read_text(encoding="utf-8") == version_2
 
 
 def test_a_task_s_name_cannot_become_a_formula(tmp_path):
     append_trials(tmp_path / "a.edf", [TrialRow("rating", task="=1+1")])
     assert ",'=1+1," in (tmp_path / "a.trials.csv").read_text(encoding="utf-8")
-    assert read_trials(tmp_path / "a.edf")[0].task == "=1+1"
+    assert trial_rows(tmp_path / "a.edf")[0].task == "=1+1"
 
 
 def test_it_survives_a_spreadsheet_and_a_power_cut(tmp_path):
@@ -49,7 +47,7 @@ def test_it_survives_a_spreadsheet_and_a_power_cut(tmp_path):
 
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
-    [(",1\n", ",2\n", "newer Mindgauge"), ("20.25", "soon", "row 2 has no usable onset_s")],
+    [(",1\n", ",3\n", "newer Mindgauge"), ("20.25", "soon", "row 2 has no usable onset_s")],
 )
 def test_what_cannot_be_read_is_named(tmp_path, right, wrong, message):
     with pytest.raises(InputError, match=message):

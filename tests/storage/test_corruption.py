@@ -9,7 +9,6 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.overview import last_battery_percent, median_contact
-from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
 from mindgauge.app.storage.writing.conversion import convert
 from mindgauge.montage import CHANNELS
 from support.recordings import (
@@ -21,6 +20,7 @@ from support.recordings import (
     vendor_edf,
     vendor_signals,
 )
+from support.stored import set_markers
 
 JUNK = st.binary(min_size=1, max_size=8) | st.sampled_from(
     [
@@ -41,7 +41,7 @@ JUNK = st.binary(min_size=1, max_size=8) | st.sampled_from(
 def originals(folder):
     chunk = counted_chunk(0, 300, [(100, 200)], contact=np.full((300, 14), 4, np.int8))
     record(folder / "ours.edf", chunk, [Marker(1, "go", 0.5)])
-    save_marker_edits(folder / "ours.edf", [Marker(1, "stop", 0.5)])
+    set_markers(folder / "ours.edf", [Marker(1, "stop", 0.5)])
     (folder / "testbench.edf").write_bytes(vendor_edf(vendor_signals(384, [(5, 1)])))
     (folder / "testbench_intervalMarker.csv").write_text("latency,duration,type\n1,0.5,go\n")
     notes = [b"+0\x14\x14\0+0.5\x151\x14BAD_x\x14\0", b"+3\x14\x14\0"]

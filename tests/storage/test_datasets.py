@@ -19,7 +19,7 @@ runs/a.edf,Zoë,2,rest,rest,,,,relaxed
 def read(tmp_path, content):
     path = tmp_path / "labels.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_dataset([path])
+    return read_dataset([path]).stretches
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_stew_is_read_as_downloaded(tmp_path):
     for name in ("sub01_lo", "sub01_hi", "sub05_lo", "sub05_hi"):
         (folder / f"{name}.txt").touch()
     (folder / "ratings.txt").write_bytes(b"1, 2, 8\r\n2, 1, 5\r\n")
-    assert [(s.person, s.level, s.rating) for s in read_dataset([tmp_path])] == [
+    assert [(s.person, s.level, s.rating) for s in read_dataset([tmp_path]).stretches] == [
         ("s01", "rest", 2),
         ("s01", "high", 8),
         ("s05", "rest", None),
@@ -85,7 +85,7 @@ def test_a_folder_of_recordings_is_read_from_its_markers(tmp_path):
     save(tmp_path / "3.edf", chunk, [Marker(1, "coffee"), Marker(1, "block/x/low")], "P02")
     found = [
         (s.person, s.session, s.level, s.end_s, s.rating, s.stress)
-        for s in read_dataset([tmp_path])
+        for s in read_dataset([tmp_path]).stretches
     ]
     assert found == [
         ("P01", "1", "low", 2, None, None),
@@ -97,9 +97,9 @@ def test_a_folder_of_recordings_is_read_from_its_markers(tmp_path):
 def test_recordings_with_no_participant_are_one_person_or_their_folders(tmp_path):
     for name in "ab":
         (tmp_path / name).mkdir()
-    paths = [record(tmp_path / name / "1.edf", "L", seconds=2) for name in "ab"]
-    assert [s.person for s in read_dataset(paths)] == ["unnamed", "unnamed"]
-    assert [s.person for s in read_dataset([tmp_path])] == ["a", "b"]
+    paths = [record(tmp_path / name / "1.edf", "L", seconds=2, day=ord(name)) for name in "ab"]
+    assert [s.person for s in read_dataset(paths).stretches] == ["unnamed", "unnamed"]
+    assert [s.person for s in read_dataset([tmp_path]).stretches] == ["a", "b"]
 
 
 def test_a_block_counts_once_in_a_file_and_its_copy(tmp_path):
@@ -109,5 +109,5 @@ def test_a_block_counts_once_in_a_file_and_its_copy(tmp_path):
         return save(tmp_path / name, real, [Marker(s, "block/task/low", 10) for s in onsets_s])
 
     files = saved("one.edf", 0, [0]), saved("copy.edf", 0, [1, 10]), saved("other.edf", 1, [0])
-    found = {(each.path.stem, each.start_s) for each in read_dataset(files)}
+    found = {(each.path.stem, each.start_s) for each in read_dataset(files).stretches}
     assert found == {("one", 0), ("copy", 10), ("other", 0)}

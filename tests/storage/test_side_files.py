@@ -16,9 +16,10 @@ from mindgauge.app.storage.disk.names import new_file, new_recording_path, safe_
 from mindgauge.app.storage.disk.tables import number, plain_cell, read_rows, safe_cell
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.storage.recordings.side_files.edits import edits_path, save_marker_edits
+from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.montage import CHANNELS
 from support.recordings import counted_chunk, counts, everything, record
+from support.stored import set_markers
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -27,18 +28,18 @@ def test_edits_replace_the_markers_and_leave_the_recording_alone(tmp_path):
     path = record(tmp_path / "a.edf", counted_chunk(0, 256, [(0, 9)]), [Marker(1, "typo")])
     content, gaps = path.read_bytes(), open_recording(path).gaps
     edited = (Marker(0.5, '-a;b,"c"\nd', 1), Marker(1, "BAD_gap", 1), Marker(1.5, "記号\r"))
-    save_marker_edits(path, edited)
+    set_markers(path, edited)
     recording = open_recording(path)
     assert (recording.markers, recording.gaps, path.read_bytes()) == (edited, gaps, content)
-    save_marker_edits(path, [])
+    set_markers(path, [])
     assert open_recording(path).markers == ()
 
 
 def test_edits_made_in_a_spreadsheet(tmp_path):
     path = record(tmp_path / "a.edf", counted_chunk(0, 256))
-    edits_path(path).write_text("Onset_s;duration_s;text\n\n1,5;;café\n", "cp1252")
+    marker_file_path(path).write_text("Onset_s;duration_s;text\n\n1,5;;café\n", "cp1252")
     assert open_recording(path).markers == (Marker(1.5, "café"),)
-    edits_path(path).write_text("onset_s,duration_s,text\nsoon,0,go\n")
+    marker_file_path(path).write_text("onset_s,duration_s,text\nsoon,0,go\n")
     with pytest.raises(InputError, match="'soon'"):
         open_recording(path)
 
@@ -58,8 +59,8 @@ def test_the_first_version_of_each_format_opens():
     ("suffix", "old", "new"),
     [
         (".edf", b"Mindgauge_1", b"Mindgauge_2"),
-        (".status.csv", b",1,P07", b",3,P07"),
-        (".edf.markers.csv", b"high,1", b"high,3"),
+        (".status.csv", b",1,P07", b",4,P07"),
+        (".edf.markers.csv", b"high,1", b"high,4"),
     ],
 )
 def test_a_newer_version_is_refused(tmp_path, suffix, old, new):
@@ -127,16 +128,18 @@ def paused_table(path):
 
 def test_version_1_edits_beside_a_table_stay_on_their_samples(tmp_path):
     path = paused_table(tmp_path / "log.csv")
-    edits_path(path).write_text("onset_s,duration_s,text,format_version\n1,0,a,1\n3,0.5,b,1\n")
+    marker_file_path(path).write_text(
+        "onset_s,duration_s,text,format_version\n1,0,a,1\n3,0.5,b,1\n"
+    )
     wanted = (Marker(1, "a"), Marker(6, "b", 0.5))
     assert open_recording(path).markers == wanted
-    save_marker_edits(path, wanted)
+    set_markers(path, wanted)
     assert open_recording(path).markers == wanted
 
 
 def test_version_2_edits_open(tmp_path):
     path = paused_table(tmp_path / "log.csv")
-    shutil.copy(SAMPLES / "markers-v2.csv", edits_path(path))
+    shutil.copy(SAMPLES / "markers-v2.csv", marker_file_path(path))
     assert open_recording(path).markers == (Marker(1, "=a"), Marker(6, "b", 0.5))
 
 

@@ -156,7 +156,7 @@ def test_reports_and_calibration_take_every_format_in_a_folder(tmp_path):
     write_bdf(tmp_path / "a.bdf", sensors, [(0, 5, "block/rest/rest")])
     write_set(tmp_path / "b.set", [("block/2-back/high", 1, 640)])
     (tmp_path / "ratings.xlsx").write_bytes(zipped())
-    assert {each.level for each in read_dataset([tmp_path])} == {"rest", "high"}
+    assert {each.level for each in read_dataset([tmp_path]).stretches} == {"rest", "high"}
     entries, left_out = gather([tmp_path], ReadOptions())
     assert [entry.recording.format for entry in entries] == ["BDF+", "EEGLAB"]
     assert "ratings.xlsx" in left_out[0]

@@ -11,7 +11,6 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.storage.recordings.side_files.edits import save_marker_edits
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.status import GaugeState
 from mindgauge.app.storage.writing.writer import MAX_TEXT_BYTES, RecordingWriter
@@ -26,6 +25,7 @@ from support.recordings import (
     read_with_pyedflib,
     record,
 )
+from support.stored import set_markers
 
 
 @pytest.fixture
@@ -193,7 +193,7 @@ def test_nothing_is_overwritten(path):
 
 def test_side_files_of_a_deleted_recording_do_not_describe_a_new_one(path):
     record(path, counted_chunk(0, 128), details=Details("old"))
-    save_marker_edits(path, [Marker(0, "old")])
+    set_markers(path, [Marker(0, "old")])
     path.unlink()
     recording = open_recording(record(path, counted_chunk(0, 128), [Marker(0, "new")]))
     assert (recording.markers, recording.details) == ((Marker(0, "new"),), Details())

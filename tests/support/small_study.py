@@ -2,11 +2,12 @@
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings.side_files.trials import TrialRow, append_trials
+from mindgauge.app.storage.recordings import TrialRow
 from mindgauge.device.chunk import join
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from support.recordings import record
+from support.stored import append_trials
 
 
 def record_study(folder, people):

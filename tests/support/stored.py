@@ -7,8 +7,11 @@ import numpy as np
 
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
+from mindgauge.app.storage.recordings import open_part, save_edits
 from mindgauge.app.storage.recordings.side_files.status import COLUMNS, PartHeading, status_path
+from mindgauge.app.storage.recordings.side_files.trials import read_trials, trials_path
 from mindgauge.app.storage.writing.status import GaugeState
+from mindgauge.app.storage.writing.trials import encode_trials
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.models.estimate import Estimate
 from support.recordings import EPOC, counted_chunk
@@ -59,7 +62,8 @@ def part(path, number, start_s, profile, markers=(), info=EPOC, previous=""):
     chunk = counted_chunk(first, first + 10 * info.rate_hz, info=info)
     heading = PartHeading("c0ffee", number, start_s, str(previous))
     path.parent.mkdir(exist_ok=True)
-    return write(path, chunk, [(0, 10, shown(10 * number, "low", profile))], markers, heading)
+    rows = [(0, 10, shown(10 * number, "low", profile))]
+    return write(path, chunk, rows, markers, heading, start_s)
 
 
 def link(path, t_s, next_path):
@@ -69,9 +73,26 @@ def link(path, t_s, next_path):
         csv.DictWriter(file, COLUMNS).writerow(cells)
 
 
-def as_version_1(path):
-    """Version 1 had only the first 27 columns."""
-    rows = [line.split(",")[:27] for line in status_path(path).read_text("utf-8").splitlines()]
-    rows[1][23] = "1"
-    status_path(path).write_text("".join(",".join(row) + "\n" for row in rows), "utf-8")
+def as_version(path, version):
+    """Version 1 of the status file had only the first 27 columns, and version 2 the first 49."""
+    if version < 3:
+        lines = status_path(path).read_text("utf-8").splitlines()
+        rows = [line.split(",")[: {1: 27, 2: 49}[version]] for line in lines]
+        rows[1][23] = str(version)
+        status_path(path).write_text("".join(",".join(row) + "\n" for row in rows), "utf-8")
     return path
+
+
+def append_trials(path, rows, edf_key=""):
+    with trials_path(path).open("ab") as file:
+        file.write(encode_trials(rows, edf_key, with_names=not file.tell()))
+
+
+def trial_rows(path):
+    return read_trials(path).rows
+
+
+def set_markers(path, markers):
+    """Edit the recording's markers into these."""
+    recording = open_part(path)
+    save_edits(recording, recording.markers, markers)

@@ -17,11 +17,11 @@ from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import list_profiles, load_profile, save_profile
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
-from mindgauge.app.storage.recordings.side_files.edits import edits_path, save_marker_edits
+from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
 from support.labelled import record, save, simulate
-from support.stored import part
+from support.stored import part, set_markers
 from support.window import settle, words_in
 
 EASY, HARD, REST = "block/own-task/low", "block/own-task/high", "block/rest/rest"
@@ -101,7 +101,7 @@ def test_from_a_bare_recording_to_a_profile_in_use(owner, old_file, open_window)
     owner.press("Esc")
     for n, key in enumerate("HEHEH", start=1):
         drag(owner, 16 * n + 0.4, 16 * n + 16, key)
-    assert [s.level for s in read_dataset([old_file])] == ["low", "high"] * 3
+    assert [s.level for s in read_dataset([old_file]).stretches] == ["low", "high"] * 3
     owner.press("C")
     assert owner.dialog.files_page.name.currentText() == "P07"
     result = fit(owner)
@@ -128,7 +128,7 @@ def test_a_click_seeks_and_escape_cancels(owner, old_file):
     assert QApplication.activePopupWidget() is None
     drag(owner, 10, 30, "Esc")
     assert owner.feed.snapshot.t == pytest.approx(50, abs=0.2)
-    assert not edits_path(old_file).exists()
+    assert not marker_file_path(old_file).exists()
 
 
 def test_every_edit_can_be_undone_and_redone(owner):
@@ -200,7 +200,7 @@ def test_the_wheel_zooms_about_the_mouse(owner):
 
 
 def test_further_recordings_join_and_a_profile_grows(owner, old_file, signal, monkeypatch):
-    save_marker_edits(old_file, signal[1])
+    set_markers(old_file, signal[1])
     folder = old_file.parent
     other = record(folder / "other.edf", "LHLH", "P7", day=1, task="own-task")
     bare = save(folder / "bare.edf", signal[0], [])
@@ -220,10 +220,10 @@ def test_further_recordings_join_and_a_profile_grows(owner, old_file, signal, mo
 
 
 def test_a_better_profile_is_not_replaced_unasked(open_window, old_file, signal):
-    save_marker_edits(old_file, signal[1])
+    set_markers(old_file, signal[1])
     good = calibrate([old_file], "P07")
     save_profile(good, NAME)
-    save_marker_edits(old_file, signal[1][:2])
+    set_markers(old_file, signal[1][:2])
     owner = paused(open_window(file=old_file))
     owner.press("C")
     assert "It knows old.edf already" in words_in(owner.dialog)
@@ -243,7 +243,7 @@ def test_a_table_calibrates_as_it_was_opened_and_a_flat_stretch_is_named(owner, 
     samples_mv[80 * 128 :] = samples_mv[80 * 128]
     table = tmp_path / "numbers.csv"
     np.savetxt(table, samples_mv, "%.5f", ",")
-    save_marker_edits(table, [signal[1][0], signal[1][5]])
+    set_markers(table, [signal[1][0], signal[1][5]])
     options = ReadOptions(channel_order="standard", rate_hz=128, units="mV")
     owner.window.sources._open(str(table), options)
     owner.press("C")
@@ -288,12 +288,12 @@ def test_times_and_labels_as_they_are_typed():
 
 
 def test_real_recordings_calibrate_from_their_labels(data, tmp_path):
-    rows, files = read_dataset([data / "nback"]), []
+    rows, files = read_dataset([data / "nback"]).stretches, []
     for name in ("n1_run1.edf", "n1_run2.edf", "n1_run3.edf"):
         path = shutil.copyfile(data / "nback" / name, tmp_path / name)
         own = [row for row in rows if row.path.name == name and row.level != "rest"]
         marks = [Marker(r.start_s, f"block/own-task/{r.level}", r.end_s - r.start_s) for r in own]
-        save_marker_edits(path, marks)
+        set_markers(path, marks)
         files.append(open_recording(path))
     profile = fit_files(files[:2], "N1", "", options=ReadOptions(), earlier=None, afresh=False)
     assert profile.held_out_accuracy is not None

@@ -16,12 +16,13 @@ from ....dsp.windows import Array
 from ....models.profile import Profile
 from ....montage import CHANNELS, REGIONS
 from ....resources import FOLDER
+from ...storage.datasets import UNNAMED
 from ...storage.formats import must_be_recording
 from ...storage.profiles import BUILT_IN, shown_name
 from ...storage.recording import Play, Recording
 from ...time_text import clock_text
 from ...version import VERSION
-from ..entries import UNNAMED, Entry
+from ..entries import Entry
 from . import figures
 from .paired import FEWEST_PEOPLE, MOST_FULLY_COMPARED, compare
 from .shift import SHORTEST_SPELL_S
@@ -58,8 +59,9 @@ def render_report(
         uncalibrated=any(not use.wearer for each in summaries for use in each.shift.profiles),
         n_people=len({entry.person for entry in entries}),
         simulated=[entry for entry in entries if entry.recording.info.simulated],
-        total_s=sum(entry.recording.duration_s for entry in entries),
-        lost_s=sum(gap.duration_s for entry in entries for gap in entry.recording.gaps),
+        total_s=sum(entry.new_s for entry in entries),
+        lost_s=sum(entry.lost_s for entry in entries),
+        incomplete=[entry.recording for entry in entries if entry.recording.lacks_signal],
         answered=states[OK] / states.total() if states else math.nan,
         spectra=_spectra(study) if has_spectra else {},
         maps=_maps(study) if has_spectra else [],

@@ -9,7 +9,7 @@ from ....models.estimate import Estimate
 from ...engine.zones import MIDDLE, UNCALIBRATED
 from ...storage.markers.stored_alerts import StoredAlert, stored_alerts
 from ...storage.recording import Recording
-from ...storage.recordings.side_files.stored_gauge import ProfileUse, StoredGauge
+from ...storage.recordings import ProfileUse, StoredGauge
 
 SHORTEST_SPELL_S = 10
 LONGEST_BREAK_S = 10

@@ -1,7 +1,7 @@
 """One pass over a recording, through the live pipeline, that keeps only what a report shows."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,13 +13,13 @@ from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ....montage import CHANNELS
 from ...engine.signal_alone import signal_alone_notes
+from ...storage.datasets import UNNAMED
 from ...storage.datasets.stretch import Stretch
 from ...storage.markers.marker import BlockLabel
 from ...storage.markers.ratings import block_ratings
 from ...storage.recording import Play
-from ...storage.recordings import trials_of
-from ...storage.recordings.side_files.trials import TrialRow
-from ..entries import UNNAMED, Entry, label_of
+from ...storage.recordings import TrialRow, trials_of
+from ..entries import Entry, label_of
 from ..labelled_windows import inside
 from ..readings import gauge_to_show, origin_note, other_person_warning, read_afresh, use_of
 from .shift import Shift, describe_shift
@@ -94,7 +94,8 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
     recording = entry.recording
     blocks = [(label_of(stretch), stretch) for stretch in entry.stretches]
     if as_whole:
-        blocks = [(WHOLE, Stretch(recording.path, entry.person, session="", task="", level=""))]
+        whole = Stretch(recording.path, entry.person, session="", task="", level="")
+        blocks = [(WHOLE, replace(whole, start_s=a, end_s=b)) for a, b in entry.new_periods]
     conditions = {label: Observations() for label, _ in blocks}
     bounds_s = np.array([(each.start_s, each.end_s) for _, each in blocks]).reshape(-1, 2)
     stored = gauge_to_show(recording, profile)

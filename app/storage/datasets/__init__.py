@@ -1,1 +1,20 @@
-"""Labelled stretches of recordings, for calibration and evaluation."""
+"""Labelled stretches of recordings, for calibration, evaluation and reports."""
+
+from .loading import read_dataset
+from .marked_blocks import stretches_of, without_repeats
+from .stretch import LEVELS, MODERATE, STRESS_STATES, UNNAMED, Dataset, Stretch, level_name
+from .table import is_table
+
+__all__ = [
+    "LEVELS",
+    "MODERATE",
+    "STRESS_STATES",
+    "UNNAMED",
+    "Dataset",
+    "Stretch",
+    "is_table",
+    "level_name",
+    "read_dataset",
+    "stretches_of",
+    "without_repeats",
+]

@@ -1,18 +1,25 @@
 """Labelled stretches of recordings: from a dataset.csv, block markers, or STEW as downloaded."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from ...errors import InputError
 from ..disk.tables import read_text
-from ..formats import must_be_recording
-from ..recordings import ReadOptions, link_of, open_part
-from ..recordings.finding import recordings_in
-from .marked_blocks import blocks_once, stretches_of
-from .stretch import Stretch
+from ..recordings import (
+    ReadOptions,
+    Recording,
+    must_be_recording,
+    open_part,
+    open_recordings,
+    parts_of,
+    recordings_in,
+)
+from .marked_blocks import stretches_of, without_repeats
+from .stretch import UNNAMED, Dataset, Stretch
 from .table import is_table, read_table
 
 _STEW_NAME = re.compile(r"sub(\d+)_(lo|hi)\.(txt|edf)", re.IGNORECASE)
@@ -20,11 +27,17 @@ _STEW_BLOCKS = {"lo": ("rest", "rest"), "hi": ("simkap", "high")}
 
 
 def read_dataset(
-    inputs: Iterable[str | Path], options: ReadOptions = ReadOptions()
-) -> list[Stretch]:
-    """From tables, recordings or folders. Each person's stretches come in time order."""
-    stretches: list[Stretch] = []
-    recordings: dict[Path, str] = {}
+    inputs: Iterable[str | Path],
+    options: ReadOptions = ReadOptions(),
+    pick: Callable[[list[Stretch]], list[Stretch]] = list,
+) -> Dataset:
+    """From tables, recordings or folders. Each person's stretches come in time order.
+
+    `pick` narrows the stretches down before their signal is read to find repeats.
+    """
+    listed: list[Stretch] = []
+    unnamed: dict[Path, str] = {}
+    optional: set[Path] = set()
     for path in map(Path, inputs):
         if not path.exists():
             raise InputError(f"{path} does not exist. Check the path.")
@@ -32,29 +45,37 @@ def read_dataset(
             path /= "dataset.csv"
         if path.is_dir():
             stew = list(_from_stew(path))
-            stretches += stew
-            found = () if stew else _recordings_in(path.resolve(), options)
-            recordings |= {each.resolve(): each.parent.name for each in found}
+            listed += stew
+            for each in () if stew else recordings_in(path.resolve()):
+                unnamed[each.resolve()] = each.parent.name
+                if not must_be_recording(each):  # a table may hold other data, such as ratings
+                    optional.add(each.resolve())
         elif is_table(path):
-            stretches += read_table(path)
+            listed += read_table(path)
         else:
-            recordings[path.resolve()] = "unnamed"
-    stretches += _from_markers(recordings, options)
-    if not stretches:
+            unnamed[path.resolve()] = UNNAMED
+
+    def refused(path: Path, error: InputError) -> None:
+        if path not in optional:
+            raise error
+
+    marked, notes = _from_markers(open_recordings(list(unnamed), options, refused), unnamed)
+    if not (listed or marked):
         raise InputError(
             "Found no labelled blocks. Give recordings with markers like block/2-back/high, "
             "a dataset.csv with the columns file and level, or STEW's folder."
         )
-    return _in_time_order(stretches)
+    picked = pick(_in_time_order([*listed, *marked]))
+    once = without_repeats(picked, _files_of(picked, options) if listed else {})
+    return Dataset(once.stretches, [*notes, *once.notes])
 
 
-def _recordings_in(folder: Path, options: ReadOptions) -> Iterator[Path]:
-    """A workbook or a table may hold other data, such as ratings, so it counts only if it opens."""
-    for path in recordings_in(folder):
-        with suppress(InputError):
-            if not must_be_recording(path):
-                open_part(path, options)
-            yield path
+def _files_of(stretches: list[Stretch], options: ReadOptions) -> dict[Path, Recording]:
+    files = {}
+    for path in dict.fromkeys(stretch.path for stretch in stretches):
+        with suppress(InputError):  # it is refused once one of its stretches is used
+            files[path] = open_part(path, options)
+    return files
 
 
 def _in_time_order(stretches: list[Stretch]) -> list[Stretch]:
@@ -90,19 +111,26 @@ def _stew_ratings(path: Path) -> dict[int, dict[str, float]]:
     }
 
 
-def _from_markers(unnamed: Mapping[Path, str], options: ReadOptions) -> Iterator[Stretch]:
+def _from_markers(recordings: list[Recording], unnamed: Mapping[Path, str]) -> Dataset:
     """Each recording, with all its parts, is one session.
 
-    `unnamed` gives, for each file, the person to assume if the file names no participant.
+    `unnamed` gives, for a file, the person to assume if its recording names no participant.
     """
-    opened = [open_part(path, options) for path in unnamed]
-    opened.sort(key=lambda recording: recording.start or datetime.min)
-    sessions: dict[str, list[object]] = {}
-    for recording, blocks in zip(opened, blocks_once(opened), strict=True):
-        person = recording.details.participant or unnamed[recording.path]
-        link, known = link_of(recording.path), sessions.setdefault(person, [])
-        session = link.recording_id if link else recording.path
-        if blocks:
-            if session not in known:
-                known.append(session)
-            yield from stretches_of(recording, blocks, person, str(known.index(session) + 1))
+    found: list[Stretch] = []
+    files: dict[Path, Recording] = {}
+    for recording in sorted(recordings, key=lambda each: each.start or datetime.min):
+        parts = [part.file for part in parts_of(recording)]
+        assumed = next((unnamed[part.path] for part in parts if part.path in unnamed), UNNAMED)
+        person = recording.details.participant or assumed
+        for part in parts:
+            if blocks := list(stretches_of(part, person, recording.recording_id or str(part.path))):
+                found += blocks
+                files[part.path] = part
+    stretches, notes = without_repeats(found, files)
+    sessions: dict[str, dict[str, int]] = {}
+    numbered = []
+    for stretch in stretches:
+        known = sessions.setdefault(stretch.person, {})
+        number = known.setdefault(stretch.session, len(known) + 1)
+        numbered.append(replace(stretch, session=str(number)))
+    return Dataset(numbered, notes)

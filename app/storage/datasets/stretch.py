@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ...errors import InputError
 
@@ -11,6 +12,8 @@ MODERATE = "mid"
 """The level between low and high, as markers, data sets and study files spell it."""
 LEVELS = ("eyes-closed", "rest", "low", MODERATE, "high")
 STRESS_STATES = ("relaxed", "stressed")
+UNNAMED = "unnamed"
+"""Recordings that name nobody count as one person's, so a test never counts too many people."""
 
 _LEVEL_ALIASES = {"lo": "low", "hi": "high", "medium": MODERATE, "moderate": MODERATE}
 
@@ -27,6 +30,14 @@ class Stretch:
     rating: float | None = None
     """The person's own rating of the workload, 1 to 9."""
     stress: str | None = None
+
+
+class Dataset(NamedTuple):
+    """Labelled stretches, no two of which hold the same signal from different files."""
+
+    stretches: list[Stretch]
+    notes: list[str]
+    """What was left out, as sentences."""
 
 
 def level_name(text: str) -> str:

@@ -6,8 +6,9 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from statistics import mode
 
 from ...errors import InputError
 
@@ -66,8 +67,10 @@ def read_rows(path: Path) -> list[list[str]]:
     lines = io.StringIO(read_text(path)).readlines()
     if lines and lines[0].lower().startswith("sep="):  # Excel's hint
         del lines[0]
+    delimiter = sniff_delimiter(lines[:200]) or ","
+    width = mode([line.count(delimiter) for line in lines[:200] if delimiter in line] or [0])
     try:
-        rows = split_rows(lines, sniff_delimiter(lines[:200]) or ",")
+        rows = split_rows(without_stray_quotes(lines, delimiter, width), delimiter)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table ({error}). Save it as CSV.") from error
     return [row for row in rows if any(row)]
@@ -78,12 +81,48 @@ def sniff_delimiter(lines: Sequence[str]) -> str | None:
 
     The comma comes last, because beside any of the others it is a decimal mark.
     """
-    unquoted = "".join("".join(lines).split('"')[::2]).split("\n")
+    unquoted = re.sub(r'"[^"]*"', "", "".join(lines)).split("\n")
     filled = [line.strip(" ") for line in unquoted if line.strip()]
     for delimiter in "\t;|,":
         if sum(delimiter in line for line in filled) > 0.6 * len(filled):
             return delimiter
     return None
+
+
+def without_stray_quotes(lines: Iterable[str], delimiter: str, width: int) -> Iterator[str]:
+    """Each row's text, which is several lines if a quoted cell holds a line break.
+
+    A quote that is never closed would swallow every later row. So it is dropped if a whole row
+    follows, which is a line with `width` delimiters and no quote left over.
+    """
+    held = ""
+    for line in lines:
+        if held and _is_whole_row(line, delimiter, width):
+            yield _without_open_quote(held, delimiter)
+            held = ""
+        is_open = bool(_open_quote(held + line, delimiter) if '"' in line else held)
+        held += line
+        if not is_open:
+            yield held
+            held = ""
+    if held:
+        yield _without_open_quote(held, delimiter)
+
+
+def _is_whole_row(line: str, delimiter: str, width: int) -> bool:
+    pieces = line.split('"')
+    return len(pieces) % 2 == 1 and "".join(pieces[::2]).count(delimiter) == width > 0
+
+
+def _open_quote(text: str, delimiter: str) -> re.Match[str] | None:
+    """A quote opens a cell only at its start, and two in a row stand for one."""
+    quoted = re.finditer(rf'(?:^|{re.escape(delimiter)}) *(")(?:[^"]|"")*+(")?', text)
+    return next((cell for cell in quoted if not cell[2]), None)
+
+
+def _without_open_quote(text: str, delimiter: str) -> str:
+    cell = _open_quote(text, delimiter)
+    return text[: cell.start(1)] + text[cell.end(1) :] if cell else text
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> list[list[str]]:

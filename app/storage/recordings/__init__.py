@@ -1,17 +1,81 @@
-"""The only way to a finished recording."""
+"""The only way to a finished recording: its files, whose it is, and what it leaves in doubt."""
 
-from ..recording import ReadOptions, Recording
-from .opening import open_part
-from .parts import link_of, open_recording, parts_of, save_edits, trials_of, wholes_of
+from ..details import Details
+from ..doubt import FLAGS, KEYWORDS, Doubt, FirstRows, InDoubt, Option, cause_of, worded
+from ..formats import ONLY_EEG, RECORDING_ENDINGS, ending_of, must_be_recording
+from ..recording import (
+    CHUNK_S,
+    PADDING,
+    UNITS,
+    Play,
+    ProfileUse,
+    ReadOptions,
+    Recording,
+    StoredGauge,
+    TrialRow,
+    gaps_from,
+    spans_where,
+)
+from .corrections import save_edits
+from .finding import BIDS_DESCRIPTION, candidates_in, name_apart, once_each, recordings_in
+from .identity import our_edf
+from .listing import Listing, describe, grouped, listing_of
+from .opening import open_part, open_recording, open_recordings, trials_of
+from .overview import last_battery_percent, median_contact
+from .parts import parts_of
+from .same_signal import Excerpt, SeenSignal, fingerprint_of, found_in, new_periods, precedence
+from .side_files.paths import EXPORT_ENDINGS, has_side_name, recording_of
 
 __all__ = [
+    "BIDS_DESCRIPTION",
+    "CHUNK_S",
+    "EXPORT_ENDINGS",
+    "FLAGS",
+    "KEYWORDS",
+    "ONLY_EEG",
+    "PADDING",
+    "RECORDING_ENDINGS",
+    "UNITS",
+    "Details",
+    "Doubt",
+    "Excerpt",
+    "FirstRows",
+    "InDoubt",
+    "Listing",
+    "Option",
+    "Play",
+    "ProfileUse",
     "ReadOptions",
     "Recording",
-    "link_of",
+    "SeenSignal",
+    "StoredGauge",
+    "TrialRow",
+    "candidates_in",
+    "cause_of",
+    "describe",
+    "ending_of",
+    "fingerprint_of",
+    "found_in",
+    "gaps_from",
+    "grouped",
+    "has_side_name",
+    "last_battery_percent",
+    "listing_of",
+    "median_contact",
+    "must_be_recording",
+    "name_apart",
+    "new_periods",
+    "once_each",
     "open_part",
     "open_recording",
+    "open_recordings",
+    "our_edf",
     "parts_of",
+    "precedence",
+    "recording_of",
+    "recordings_in",
     "save_edits",
+    "spans_where",
     "trials_of",
-    "wholes_of",
+    "worded",
 ]

@@ -35,6 +35,11 @@ def candidates_in(folder: Path, *, enter_bids: bool = False) -> Iterator[Path]:
                 yield path
 
 
+def name_apart(path: Path, other: Path) -> str:
+    """The file's name for a message, or its whole path if the other has the same name."""
+    return str(path) if path.name == other.name else path.name
+
+
 def once_each(files: Iterable[Path]) -> list[Path]:
     """A recording that was saved in two formats counts once."""
     by_stem: dict[Path, Path] = {}

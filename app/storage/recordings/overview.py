@@ -10,8 +10,7 @@ from ....dsp.quality import OK
 from ....montage import CHANNELS
 from ..disk.tables import number
 from ..recording import Recording
-from .side_files.status import status_path
-from .side_files.status_rows import rows_in, status_rows
+from .side_files.status import rows_in, status_path, status_rows
 
 _LEVELS = np.arange(5)
 _STRETCH_S = 10
@@ -69,7 +68,7 @@ def _spread_rows(recording_path: Path) -> Iterator[dict[str, str]]:
     with suppress(OSError), path.open("rb") as file:
         size, lines = path.stat().st_size, [file.readline()]
         if size < _READ_WHOLE_BYTES or not lines[0].startswith(b"time_s,"):
-            yield from status_rows(recording_path)
+            yield from status_rows(path)
             return
         for offset in range(len(lines[0]), size, size // _MOST_ROWS):
             file.seek(offset)

@@ -13,7 +13,7 @@ from ..disk.names import draft_folder, publish, refuse_existing, set_aside
 from ..formats.edf.header import UNKNOWN_START
 from ..interpreting.units.scale import scales_for
 from ..recording import Play, Recording
-from ..recordings.side_files.edits import edits_path, encode_markers
+from ..recordings.side_files.marker_file import MarkerFile, marker_file_path
 from ..recordings.side_files.paths import recording_of
 from ..recordings.side_files.status import status_path
 from ..recordings.side_files.trials import trials_path
@@ -33,7 +33,7 @@ def convert(recording: Recording, path: Path, play: Play = Recording.chunks) -> 
         draft = folder / "draft"
         warnings = write(recording, draft, play(recording))
         publish(draft, path)
-        for stale in {side_path(path), edits_path(path), trials_path(path)}:
+        for stale in {side_path(path), marker_file_path(path), trials_path(path)}:
             if recording_of(stale) in (path, stale):  # else it is another recording's
                 set_aside(stale)
         if side_path(draft).exists():
@@ -76,12 +76,12 @@ def _write_csv(recording: Recording, path: Path, chunks: Iterable[Chunk]) -> lis
             template = row * len(chunk)  # one format call for the whole chunk is quicker
             file.write(template % tuple(values.ravel().tolist()))
     if recording.markers or recording.gaps:
-        edits_path(path).write_bytes(encode_markers(recording.markers, recording.gaps))
+        marker_file_path(path).write_bytes(MarkerFile(recording.markers, recording.gaps).encode())
     return []
 
 
 _Write = Callable[[Recording, Path, Iterable[Chunk]], list[str]]
 _FORMATS: dict[str, tuple[_Write, Callable[[Path], Path]]] = {
     ".edf": (write_edf, status_path),
-    ".csv": (_write_csv, edits_path),
+    ".csv": (_write_csv, marker_file_path),
 }

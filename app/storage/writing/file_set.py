@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..disk.names import free_path, set_aside
-from ..recordings.side_files.edits import edits_path
+from ..recordings.side_files.marker_file import marker_file_path
 from ..recordings.side_files.status import status_path
 from ..recordings.side_files.trials import trials_path
 from .own_file import OwnFile
@@ -18,7 +18,7 @@ Naming = Callable[[Path], Path]
 
 def clear_side_names(path: Path) -> None:
     """Side files that have outlived their recording must not pass for a new one's."""
-    for naming in (status_path, edits_path, trials_path):
+    for naming in (status_path, marker_file_path, trials_path):
         set_aside(naming(path))
 
 
@@ -65,7 +65,7 @@ class FileSet:
         for naming, file in self.sides.items():
             file.put_at(naming(path))
         with suppress(OSError):  # the user may have edited the markers meanwhile
-            shutil.copyfile(edits_path(old), edits_path(path))
+            shutil.copyfile(marker_file_path(old), marker_file_path(path))
 
     def _tell_restored(self, path: Path, aside: Path | None = None) -> None:
         what = "changed or replaced" if aside else "deleted or moved"

@@ -48,6 +48,7 @@ class StatusWriter:
         self._simulated = int(info.simulated)
         self._rows: dict[int, dict[str, object]] = {}
         self._profile: object = None
+        self._closed: int | None = None
         about: dict[str, object] = {
             "format_version": FORMAT_VERSION,
             "participant": safe_cell(details.participant),
@@ -82,7 +83,7 @@ class StatusWriter:
         row = math.ceil(t_s * ROWS_PER_S - _ROUNDING)
         if row <= 0:
             return
-        cells = self._rows.setdefault(row, {})
+        cells = self._rows.setdefault(row, {"closed": self._closed})
         shown = vars(gauge.estimate) | {"alerts_held_back": gauge.alerts_held_back}
         cells |= {name: shown[name] for name in (*GAUGE, *SHOWN)}
         cells |= {name: int(shown[name]) for name in FLAGS}
@@ -102,6 +103,16 @@ class StatusWriter:
             self._add(_encode(self._cells(row, self._rows[row]) for row in rows))
             for row in rows:
                 del self._rows[row]
+
+    def bind(self, edf_key: str) -> None:
+        """Name the EDF in an early row, which still waits when the first second is written."""
+        self._rows.setdefault(1, {})["edf_key"] = edf_key
+
+    def close(self, t_s: FileTime) -> None:
+        """Say in the last row, and in any that come late, that the file is whole."""
+        last = max([*self._rows, math.floor(t_s * ROWS_PER_S), 1])
+        self._rows.setdefault(last, {})["closed"] = self._closed = 1
+        self.flush()
 
     def link(self, t_s: FileTime, next_path: Path) -> None:
         """End the file with a row that says where its recording goes on."""

@@ -15,17 +15,17 @@ from ....device.clock import FileTime
 from ....montage import CHANNELS
 from ...errors import InputError
 from ..details import Details
-from ..disk.atomic import write_atomically
 from ..disk.names import set_aside
 from ..formats.edf.annotations import escape, unescape
 from ..formats.edf.identity import new_header
-from ..formats.edf.reader import read_edf
 from ..interpreting.units.scale import scales_for
 from ..markers.marker import Marker
-from ..recording import GAP, PADDING, ReadOptions, Span, spans_where
-from ..recordings.side_files.edits import edits_path, encode_markers
+from ..recording import GAP, PADDING, Span, TrialRow, spans_where
+from ..recordings.corrections import swap_beside
+from ..recordings.identity import key_of
+from ..recordings.side_files.marker_file import marker_file_path
 from ..recordings.side_files.status import PartHeading, status_path
-from ..recordings.side_files.trials import TrialRow, trials_path
+from ..recordings.side_files.trials import trials_path
 from .appender import EdfAppender
 from .file_set import FileSet, clear_side_names
 from .own_file import OwnFile
@@ -36,6 +36,7 @@ MAX_TEXT_BYTES = 8000
 MAX_SECONDS = 1e9
 # MNE drops a marker past the last sample, so the file is padded up to this far to reach one.
 _MAX_PADDING_S = 3
+_HEAD_BYTES = 256
 
 
 def _refusal(marker: Marker) -> str | None:
@@ -75,7 +76,9 @@ class RecordingWriter:
         self._last_sample = np.zeros((1, len(CHANNELS)), "<i2")
         self._open_gap: Span | None = None
         self._last_onset_s = 0.0
-        self._closed = self._sync_failed = self._has_marker_file = False
+        self._closed = self._sync_failed = False
+        self._beside: list[Marker] = []
+        self._key = ""
         header = new_header(info, details, start or datetime.now())
         keeps_copy = on_restored is not None
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -148,9 +151,10 @@ class RecordingWriter:
             if table := self._files.sides.get(trials_path):
                 if afresh:
                     table.cut(0)
-                table.write(table.size, encode_trials(rows, with_names=not table.size))
+                table.write(table.size, encode_trials(rows, self._key, with_names=not table.size))
             else:
-                path, content = trials_path(self.path), encode_trials(rows, with_names=True)
+                path = trials_path(self.path)
+                content = encode_trials(rows, self._key, with_names=True)
                 set_aside(path)
                 keeps_copy = self._edf.file.keeps_copy
                 self._files.sides[trials_path] = OwnFile(path, content, keeps_copy=keeps_copy)
@@ -175,7 +179,7 @@ class RecordingWriter:
         try:
             self._pad()
             self._edf.store_waiting(math.inf)
-            self._status.flush()
+            self._status.close(FileTime(self.samples_on_disk / self._rate_hz))
             self.sync()
             warning = self._save_held_back()
         finally:
@@ -231,8 +235,9 @@ class RecordingWriter:
             if cut:
                 with suppress(OSError):  # a reader passes over rows that have no samples
                     self._status.cut(FileTime(n_records))
-        if self._has_marker_file and not self._edf.held_back:
-            edits_path(self.path).unlink(missing_ok=True)
+        if self._beside:  # the EDF has been offered these again
+            swap_beside(self.path, self._beside, [])
+            self._beside = []
         return self._save_held_back()
 
     @contextmanager
@@ -255,18 +260,18 @@ class RecordingWriter:
             self.samples_synced = self.samples_on_disk
 
     def _save_held_back(self) -> str | None:
-        """Save held-back markers to the marker file, with the EDF's own, since it replaces them."""
+        """Save the markers that the EDF could not take to the marker file."""
         held = self._edf.held_back
         if not (held and self._edf.file.is_as_left()):
             return None
         gaps = [replace(m, text=GAP) for m in held if m.text in (GAP, PADDING)]
         markers = [replace(m, text=unescape(m.text)) for m in held if m.text not in (GAP, PADDING)]
-        markers += read_edf(self.path, ReadOptions()).markers
-        write_atomically(edits_path(self.path), encode_markers(markers, gaps))
-        self._edf.held_back, self._has_marker_file = [], True
+        swap_beside(self.path, [], markers, gaps)
+        self._edf.held_back = []
+        self._beside += markers
         return (
             f"Another program has {self.path.name} open, so {len(held)} of its markers are only in "
-            f"{edits_path(self.path).name}. Keep both, or join them with `mindgauge convert`."
+            f"{marker_file_path(self.path).name}. Keep both, or join them with `mindgauge convert`."
         )
 
     def _pad(self) -> None:
@@ -304,6 +309,9 @@ class RecordingWriter:
                     self._edf.grow(self._marker(GAP, earlier).duration_s)
             raise
         self._open_gap = open_gap
+        if not first_index:
+            self._key = key_of(self._edf.file.read(0, _HEAD_BYTES), samples.T.tobytes())
+            self._status.bind(self._key)
         self.samples_on_disk += n_real
         self._digital, self._filled = self._digital[self._rate_hz :], self._filled[self._rate_hz :]
         self._edf.store_waiting(self._edf.n_records)

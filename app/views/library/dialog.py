@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QFileDialog, QLineEdit
 
-from ...offline.catalogue import Listing
+from ...storage.recordings import Listing
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.form import Dialog, dialog_button

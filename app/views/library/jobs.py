@@ -7,8 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from ...offline.bids_folder import is_data_set, plain_label, why_not_bids
-from ...offline.catalogue import Listing
 from ...storage.disk.names import free_path, safe_name
+from ...storage.recordings import Listing
 from ...storage.recordings.side_files.paths import EXPORT_ENDINGS, has_side_name
 
 REPORT = "report"

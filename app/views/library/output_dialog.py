@@ -17,9 +17,9 @@ from PyQt6.QtWidgets import (
 )
 
 from ...offline.bids_folder import data_set_around, is_data_set
-from ...offline.catalogue import Listing
 from ...storage.disk.names import free_path
 from ...storage.profiles import shown_name
+from ...storage.recordings import Listing
 from ..context import Context
 from ..dialogs.form import Dialog
 from ..widgets import STRETCH, column, menu_text, plain_label, plain_tip, row, set_tone, set_why_not

@@ -6,7 +6,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
-from ...offline.catalogue import Listing, describe, grouped
+from ...storage.recordings import Listing, describe, grouped
 from ...storage.recordings.finding import candidates_in, once_each
 
 MOST_FILES = 5000

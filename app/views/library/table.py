@@ -6,7 +6,7 @@ from PyQt6.QtCore import QSortFilterProxyModel, Qt
 from PyQt6.QtGui import QColor, QStandardItem, QStandardItemModel
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
-from ...offline.catalogue import Listing
+from ...storage.recordings import Listing
 from ...time_text import clock_text
 from ..dialogs.read_options import as_refusal
 from ..theme import Colours

@@ -1,8 +1,8 @@
 """A listing's facts as the window words them."""
 
 from ....montage import CHANNELS
-from ...offline.catalogue import Listing
 from ...storage.profiles import BUILT_IN
+from ...storage.recordings import Listing
 from ...time_text import clock_text, date_text
 
 NOT_STATED = "–"

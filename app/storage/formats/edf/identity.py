@@ -15,6 +15,7 @@ from .header import UNKNOWN_START, Header, Signal
 
 FORMAT_VERSION = 1
 
+_PARTICIPANT_WIDTH, _STUDY_WIDTH = 72, 32
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"  # strftime's would follow the locale
 _OURS = re.compile(r"Startdate \S+ (\S+) X Mindgauge_(\d+)( simulated)?")
 
@@ -33,10 +34,11 @@ def new_header(info: StreamInfo, details: Details, start: datetime) -> Header:
         start, date = UNKNOWN_START, "X"
     else:
         date = f"{start:%d}-{_MONTHS.split()[start.month - 1]}-{start.year}"
-    recording = f"Startdate {date} {study_word(details.study)} X Mindgauge_{FORMAT_VERSION}"
+    study = _word(details.study, _STUDY_WIDTH)
+    recording = f"Startdate {date} {study} X Mindgauge_{FORMAT_VERSION}"
     model = _ascii(info.model)
     return Header(
-        patient=f"{_word(details.participant, 72)} X X X",
+        patient=f"{_word(details.participant, _PARTICIPANT_WIDTH)} X X X",
         recording=recording + (" simulated" if info.simulated else ""),
         start=start,
         signals=tuple(
@@ -60,9 +62,10 @@ def read_identity(header: Header, path: Path) -> Identity | None:
     return Identity(header.signals[0].transducer, bool(simulated), details)
 
 
-def study_word(study: str) -> str:
-    """A study's title as the header holds it."""
-    return _word(study, 32)
+def in_header(details: Details) -> Details:
+    """The details as they come back from a header."""
+    words = _word(details.participant, _PARTICIPANT_WIDTH), _word(details.study, _STUDY_WIDTH)
+    return Details(*("" if word == "X" else word for word in words))
 
 
 def _word(text: str, width: int) -> str:

@@ -1,81 +1,42 @@
 """What the gauge showed while a recording was made, read back from its status file."""
 
+import math
 import sys
-from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 
 from .....dsp.quality_causes import CAUSES, OK, disturbed, withheld, without_sensors
 from .....models.estimate import Estimate
 from ...disk.tables import number, plain_cell
-from .status import ROWS_PER_S
-from .status_rows import status_rows
-
-_FLAGS = {"0": False, "1": True, "false": False, "true": True}
+from ...recording import ProfileUse, StoredGauge
+from .status import ROWS_PER_S, Row, flag
 
 
-@dataclass(frozen=True)
-class ProfileUse:
-    """A profile, and from when it was in use. The uncalibrated gauge has no wearer."""
-
-    from_s: float
-    wearer: str = ""
-    work: str = ""
-    method: str = ""
-    calibrated_at: str = ""
-    """ISO 8601, unless a spreadsheet has reworded it."""
-    verdict: str = ""
-    accuracy: float | None = None
-
-    @property
-    def calibrated_on(self) -> str:
-        return self.calibrated_at[:16].replace("T", " ").partition(" ")[0]
-
-
-@dataclass(frozen=True, eq=False)
-class StoredGauge:
-    readings: list[Estimate]
-    """In time order, and never empty. None has a remedy, since it is too late for one."""
-    alerts_held_back: list[bool]
-    """For each reading."""
-    has_flags: bool
-    """Version 1 does not say whether a reading was degraded, calibrated, checked or held back."""
-    profiles: list[ProfileUse]
-    """In time order. Version 1 has none."""
-    alert_threshold: float | None = None
-
-    def profile_at(self, t_s: float) -> ProfileUse | None:
-        later = bisect_right(self.profiles, t_s, key=lambda use: use.from_s)
-        return self.profiles[max(later - 1, 0)] if self.profiles else None
-
-
-def read_stored_gauge(recording_path: Path, duration_s: float) -> StoredGauge | None:
-    """None if the status file is missing or holds no reading."""
-    return gauge_in(status_rows(recording_path), duration_s)
-
-
-def gauge_in(rows: Iterable[dict[str, str]], duration_s: float) -> StoredGauge | None:
+def gauge_in(rows: Iterable[Row], duration_s: float) -> StoredGauge | None:
+    """None if the rows hold no reading."""
     readings: dict[float, Estimate] = {}
     held_back: dict[float, bool] = {}
-    profiles, threshold, has_flags = [], None, False
+    profiles, threshold, has_flags, n_damaged = [], None, False, 0
     for row in rows:
         if "alert_threshold" in row:
             threshold = _value(row["alert_threshold"])
         t_s = number(row.get("time_s", ""))
+        n_damaged += math.isnan(t_s)
         if not (row.get("state") and 0 < t_s <= duration_s + 1 / ROWS_PER_S):
             continue
-        if _flag(row, "profile_changed"):
+        if flag(row, "profile_changed"):
             profiles.append(_profile(t_s, row))
         reading = _reading(t_s, row)
-        is_flagged = _flag(row, "calibrated") is not None
+        is_flagged = flag(row, "calibrated") is not None
         is_torn = bool(profiles) and not is_flagged  # as a full disk leaves a row
         has_workload = reading.workload is not None
         is_consistent = has_workload if reading.state == OK else not has_workload
         if is_consistent and not is_torn:
-            readings[t_s], held_back[t_s] = reading, bool(_flag(row, "alerts_held_back"))
+            readings[t_s], held_back[t_s] = reading, bool(flag(row, "alerts_held_back"))
             has_flags |= is_flagged
+        else:
+            n_damaged += 1
     if not readings:
         return None
     profiles.sort(key=lambda use: use.from_s)
@@ -86,6 +47,7 @@ def gauge_in(rows: Iterable[dict[str, str]], duration_s: float) -> StoredGauge |
         has_flags=has_flags,
         profiles=profiles,
         alert_threshold=threshold,
+        n_damaged_rows=n_damaged,
     )
 
 
@@ -107,14 +69,15 @@ def join_gauges(parts: Iterable[tuple[float, StoredGauge | None]]) -> StoredGaug
         has_flags=all(gauge.has_flags for _, gauge in found),
         profiles=profiles,
         alert_threshold=found[0][1].alert_threshold,
+        n_damaged_rows=sum(gauge.n_damaged_rows for _, gauge in found),
     )
 
 
-def _reading(t_s: float, row: dict[str, str]) -> Estimate:
+def _reading(t_s: float, row: Row) -> Estimate:
     def word(name: str) -> str:
         return sys.intern(row.get(name, "").lower())  # shared, since a shift has 100,000 rows
 
-    state, cause, degraded = word("state"), word("cause"), bool(_flag(row, "degraded"))
+    state, cause, degraded = word("state"), word("cause"), bool(flag(row, "degraded"))
     bad_sensors = tuple(map(sys.intern, row.get("bad_sensors", "").split()))
     return Estimate(
         t=t_s,
@@ -125,8 +88,8 @@ def _reading(t_s: float, row: dict[str, str]) -> Estimate:
         zone=word("zone"),
         stress_zone=word("stress_zone"),
         degraded=degraded,
-        calibrated=bool(_flag(row, "calibrated")),
-        checked=bool(_flag(row, "checked")),
+        calibrated=bool(flag(row, "calibrated")),
+        checked=bool(flag(row, "checked")),
         cause=cause,
         message=_message(state, degraded, cause, bad_sensors),
         bad_sensors=bad_sensors,
@@ -148,7 +111,7 @@ def _message(state: str, degraded: bool, cause: str, bad_sensors: tuple[str, ...
         return "The signal was poorer than usual"
 
 
-def _profile(t_s: float, row: dict[str, str]) -> ProfileUse:
+def _profile(t_s: float, row: Row) -> ProfileUse:
     def text(name: str) -> str:
         return plain_cell(row.get(name, ""))
 
@@ -168,12 +131,3 @@ def _profile(t_s: float, row: dict[str, str]) -> ProfileUse:
 def _value(cell: str) -> float | None:
     value = number(cell)
     return value if 0 <= value <= 100 else None
-
-
-def _flag(row: dict[str, str], name: str) -> bool | None:
-    cell = row.get(name, "")
-    flag = _FLAGS.get(cell.lower())
-    if flag is not None:
-        return flag
-    value = number(cell)  # a spreadsheet may have saved it as 1.0 or 1,00
-    return value == 1 if value in (0, 1) else None

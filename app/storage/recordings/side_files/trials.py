@@ -1,62 +1,33 @@
 """The table of trials and ratings that lies beside a study's recording."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ....errors import InputError
-from ...disk.tables import check_version, csv_text, number, plain_cell, read_rows, safe_cell
+from ...disk.tables import check_version, number, plain_cell, read_rows
+from ...recording import Recording, TrialRow
 
-VERSION = 1
-
-
-@dataclass(frozen=True)
-class TrialRow:
-    kind: str
-    """trial, practice or rating."""
-    block: int = 0
-    """Counted from 1. Practice, and a rating that is not about a block, have 0."""
-    task: str = ""
-    level: str = ""
-    stress: str = ""
-    onset_s: float = 0.0
-    """When the stimulus or the question was painted, in the recording's time."""
-    stimulus: str = ""
-    """What was shown, or a rating's scale."""
-    target: bool | None = None
-    response: str = ""
-    response_time_s: float | None = None
-    """None without a response, or if a pause fell between the stimulus and the response."""
-    correct: bool | None = None
-    """A trial without a response is wrong. None for a rating."""
-    rating: float | None = None
-    late_s: float | None = None
-    """How long after its deadline the stimulus was painted."""
-
+VERSION = 2
+"""Version 1 has no edf_key."""
 
 _FIELDS = tuple(field.name for field in fields(TrialRow))
-COLUMNS = (*_FIELDS, "version")
+COLUMNS = (*_FIELDS, "version", "edf_key")
+_SAME_ONSET_S = 0.1
+_SLACK_S = 15
+
+
+class TrialTable(NamedTuple):
+    rows: list[TrialRow]
+    edf_key: str
 
 
 def trials_path(recording_path: Path) -> Path:
     return recording_path.with_name(f"{recording_path.stem}.trials.csv")
-
-
-def append_trials(recording_path: Path, rows: Iterable[TrialRow]) -> None:
-    """Add rows and close the file again, so that a crash costs none of them."""
-    lines = [(*map(_cell, astuple(row)), str(VERSION)) for row in rows]
-    with trials_path(recording_path).open("ab") as file:
-        file.write(csv_text(lines if file.tell() else [COLUMNS, *lines]).encode("utf-8"))
-
-
-def _cell(value: str | float | None) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return safe_cell(value)
-    return f"{value:.4f}".rstrip("0").rstrip(".")
 
 
 def _number(cell: str) -> float:
@@ -87,12 +58,12 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def read_trials(recording_path: Path) -> list[TrialRow]:
-    """The rows beside a recording, or none if it has no table."""
+def read_trials(recording_path: Path) -> TrialTable:
+    """The table that has the recording's name, with no rows if there is none."""
     path = trials_path(recording_path)
     lines = read_rows(path) if path.exists() else []
     if not lines:
-        return []
+        return TrialTable([], "")
     headers = [[cell.lower().replace(" ", "_") for cell in line] for line in lines[:20]]
     start = next((i for i, names in enumerate(headers) if "version" in names), None)
     if start is None:
@@ -100,7 +71,23 @@ def read_trials(recording_path: Path) -> list[TrialRow]:
     records = [dict(zip(headers[start], line, strict=False)) for line in lines[start + 1 :]]
     if records and not records[-1].get("version"):
         records.pop()  # cut short by a power cut
-    return [_row(path, place, record) for place, record in enumerate(records, 1)]
+    rows = [_row(path, place, record) for place, record in enumerate(records, 1)]
+    keys = [each["edf_key"] for each in records[:-1] if each.get("edf_key")]  # the last may be cut
+    return TrialTable(rows, keys[0] if keys else "")
+
+
+def misfit_of_trials(rows: list[TrialRow], file: Recording) -> str:
+    """The warning for a table with no key, if most of its trials are not this recording's."""
+    onsets_s = np.array([row.onset_s for row in rows if row.kind == "trial" and row.onset_s >= 0])
+    shown_s = [marker.onset_s for marker in file.markers if marker.text.startswith("stimulus/")]
+    first, end = np.searchsorted(shown_s, [onsets_s - _SAME_ONSET_S, onsets_s + _SAME_ONSET_S])
+    fits = 2 * np.count_nonzero(first < end) >= min(len(onsets_s), len(shown_s))
+    if fits and (shown_s or not (onsets_s > file.duration_s + _SLACK_S).any()):
+        return ""
+    return (
+        f"{trials_path(file.path).name} is another recording's, so it is not used: its trials do "
+        "not fall on this one's stimuli. Move it away."
+    )
 
 
 def _row(path: Path, place: int, record: dict[str, str]) -> TrialRow:

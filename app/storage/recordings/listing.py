@@ -2,23 +2,21 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
-from ...device.source import DeviceError
-from ..errors import InputError
-from ..storage.details import Details
-from ..storage.doubt import Doubt, cause_of
-from ..storage.formats.edf.header import looks_like_edf, read_header
-from ..storage.formats.edf.identity import read_identity
-from ..storage.recording import Recording
-from ..storage.recordings import link_of, open_part, parts_of
-from ..storage.recordings.overview import median_contact, usable_share
-from ..storage.recordings.side_files.status import status_path
-from ..storage.recordings.side_files.status_reader import StatusReader
-from ..storage.recordings.side_files.trials import trials_path
+from ....device.source import DeviceError
+from ...errors import InputError
+from ..details import Details
+from ..doubt import Doubt, cause_of
+from ..recording import Recording
+from .identity import our_edf
+from .opening import open_part
+from .overview import median_contact, usable_share
+from .parts import PartFinder, parts_of
+from .side_files.trials import trials_path
 
 _GOOD_CONTACT = 3
 _CALIBRATIONS = ("Calibration", "Refresh")
@@ -56,15 +54,16 @@ class Listing:
         return "" if self.details.study in _CALIBRATIONS else self.details.study
 
 
-def grouped(files: Iterable[Path]) -> Iterator[list[Path]]:
+def grouped(files: Sequence[Path]) -> Iterator[list[Path]]:
     """Each recording's files, in the order of its parts. A copy of a part stands alone."""
     recordings: dict[str, dict[int, Path]] = {}
+    finder = PartFinder(files)
     for path in files:
-        link = link_of(path) if path.suffix.lower() == ".edf" else None
-        if link is None or link.number in recordings.setdefault(link.recording_id, {}):
+        heading = finder.heading_of(path)
+        if heading is None or heading.part in recordings.setdefault(heading.recording_id, {}):
             yield [path]
         else:
-            recordings[link.recording_id][link.number] = path
+            recordings[heading.recording_id][heading.part] = path
     for parts in recordings.values():
         yield [parts[number] for number in sorted(parts)]
 
@@ -94,8 +93,8 @@ def listing_of(recording: Recording) -> Listing:
         start=recording.start,
         duration_s=recording.duration_s,
         simulated=recording.info.simulated,
-        has_trials=trials_path(recording.path).exists(),
-        usable=usable_share(recording.path) if recording.is_ours else None,
+        has_trials=recording.has_trials,
+        usable=usable_share(recording.path) if parts_of(recording)[0].file.load_gauge else None,
     )
 
 
@@ -114,25 +113,17 @@ def _describe_file(path: Path) -> Listing:
 
 def _from_own_header(path: Path) -> Listing | None:
     """Reads no samples, so a long recording is listed quickly. None for another program's file."""
-    with path.open("rb") as file:
-        if not looks_like_edf(file.read(1024)):
-            return None
-    header = read_header(path)
-    if not (identity := read_identity(header, path)):
+    edf = our_edf(path)
+    if edf is None or not 0 < edf.duration_s < math.inf:
         return None
-    duration_s = (path.stat().st_size - header.size) // header.record_bytes * header.record_s
-    if not 0 < duration_s < math.inf:
-        return None
-    status = status_path(path)
-    details = StatusReader(status, 0).details() if status.is_file() else None
     return Listing(
         files=(path,),
-        details=details or identity.details,
-        start=header.start,
-        duration_s=duration_s,
-        simulated=identity.simulated,
+        details=edf.details,
+        start=edf.start,
+        duration_s=edf.duration_s,
+        simulated=edf.simulated,
         has_trials=trials_path(path).exists(),
-        usable=usable_share(path),
+        usable=usable_share(path) if edf.status else None,
     )
 
 

@@ -1,13 +1,11 @@
 """Gives a recording's chunks the contact, motion and battery that its status file holds."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 
@@ -16,9 +14,8 @@ from numpy.typing import NDArray
 
 from .....device.chunk import UNKNOWN_CONTACT, Chunk
 from .....montage import CHANNELS
-from ...details import Details
-from ...disk.tables import check_version, number, open_text, plain_cell, sniff_delimiter
-from .status import FORMAT_VERSION, ROWS_PER_S, SENSORS
+from ...disk.tables import number, open_text
+from .status import ROWS_PER_S, SENSORS, table_in
 
 _PORTION_ROWS = 512
 
@@ -26,26 +23,12 @@ _Floats = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
-class StatusReader:
+class StoredSensors:
+    """The sensors' columns of a status file, which are parsed at their first use."""
+
     path: Path
     n_rows: int
     """How many rows the recording's length calls for."""
-
-    def details(self) -> Details | None:
-        with open_text(self.path) as file:
-            try:
-                first = next(csv.DictReader(file, delimiter=_delimiter(file)), {})
-            except csv.Error:
-                return None
-        version = first.get("format_version")
-        if not version:
-            return None
-        check_version(self.path, version, FORMAT_VERSION)
-        return Details(
-            participant=plain_cell(first.get("participant") or ""),
-            study=plain_cell(first.get("study") or ""),
-            notes=plain_cell(first.get("notes") or ""),
-        )
 
     def add_to(self, chunk: Chunk) -> Chunk:
         """The chunk with the contact, motion and battery that were recorded for it."""
@@ -91,12 +74,12 @@ class StatusReader:
     def _portions(self) -> Iterator[tuple[NDArray[np.float64], _Floats]]:
         """Times and the sensors' columns. A fault ends them quietly, so the EEG stays readable."""
         numbers = _Numbers()
-        with open_text(self.path) as file, suppress(csv.Error, ValueError):
-            delimiter = _delimiter(file)
-            names = next(csv.reader(file, delimiter=delimiter), [])
-            columns = [names.index(name) for name in ("time_s", *SENSORS)]
+        with suppress(OSError, ValueError), open_text(self.path) as file:
+            names, cells = table_in(file)
+            columns = [names.index(name.lower()) for name in ("time_s", *SENSORS)]
             contact_cells = itemgetter(*columns[1 : 1 + len(CHANNELS)])
-            rows = _rows(file, delimiter, max(columns) + 1)
+            last_column = max(columns)
+            rows = (row for row in cells if len(row) > last_column)
             while portion := list(islice(rows, _PORTION_ROWS)):
                 # Contact seldom changes, so each distinct set of levels is parsed once.
                 distinct: dict[tuple[str, ...], int] = {}
@@ -105,17 +88,6 @@ class StatusReader:
                 rest = [numbers.parse(map(itemgetter(c), portion)) for c in columns[-3:]]
                 times_s = np.array([number(row[columns[0]]) for row in portion])
                 yield times_s.clip(-1, 1e9), np.column_stack([levels, *rest])
-
-
-def _rows(file: io.TextIOWrapper, delimiter: str, n_cells: int) -> Iterator[list[str]]:
-    """The rows that have at least this many cells. Lines without quotes are split the quick way."""
-    for line in file:
-        if '"' in line:
-            row = next(csv.reader(chain([line], file), delimiter=delimiter))
-        else:
-            row = line.split(delimiter, n_cells)
-        if len(row) >= n_cells:
-            yield row
 
 
 class _Numbers(dict[str, float]):
@@ -127,10 +99,3 @@ class _Numbers(dict[str, float]):
     def __missing__(self, cell: str) -> float:
         value = number(cell)
         return self.setdefault(cell, value if abs(value) < 1e6 else math.nan)
-
-
-def _delimiter(file: io.TextIOWrapper) -> str:
-    start = file.tell()
-    delimiter = sniff_delimiter([file.readline()])
-    file.seek(start)
-    return delimiter or ","
