@@ -60,6 +60,7 @@ ROWS = {
     "convert": lambda: tenfold(commands.convert()),
     "convert-csv": lambda: tenfold(commands.convert_csv()),
     "report": lambda: tenfold(commands.report()),
+    "report-folder": lambda: tenfold(commands.report_folder()),
     "evaluate": lambda: tenfold(commands.evaluate()),
 }
 WINDOW_ROWS = {"cpu", "latency", "launch", "memory"}

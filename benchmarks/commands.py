@@ -104,6 +104,17 @@ def report() -> tuple[Cost, Cost]:
     return _large_and_usual("report", "-o", suffix=".html")
 
 
+def report_folder() -> tuple[Cost, Cost]:
+    """500 recordings of a minute against 50."""
+    with scratch() as folder:
+        costs = []
+        for count in (500, 50):
+            for seed in range(count):
+                record(folder / f"{count}" / f"{seed}.edf", 1, seed)
+            costs.append(cost(folder, "report", folder / f"{count}", "-o", folder / "page.html"))
+        return costs[0], costs[1]
+
+
 def evaluate() -> tuple[Cost, Cost]:
     """Sixty people against six, with ten minutes each."""
     with scratch() as folder:

@@ -189,7 +189,7 @@ def _bend(step: int) -> NDArray[np.float64]:
 
 
 def _sample_hashes(excerpt: Excerpt) -> Iterator[int]:
-    """What a fingerprint of version 2 of the profile was picked from. Only exact copies match."""
+    """Profiles from Mindgauge 0.2 hold these in place of landmarks. Only exact copies match."""
     rate_hz = excerpt.recording.info.rate_hz
     stop = round(excerpt.last_s * rate_hz)
     for start in range(round(excerpt.start_s * rate_hz), stop, CHUNK_S * rate_hz):
