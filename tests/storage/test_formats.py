@@ -56,9 +56,10 @@ def test_a_folder_gives_its_gzipped_tables_unless_they_lie_unpacked_too(tmp_path
 
 
 def test_a_cut_gzip_file_gives_the_rows_before_the_cut(tmp_path):
-    content = gzip.compress(CSV)
-    recording = open_recording(written(tmp_path / "a.csv.gz", content[: len(content) // 2]))
-    assert 0.4 * N < recording.n_samples < 0.6 * N
+    content = gzip.compress(CSV, compresslevel=0)
+    inside_a_number = content.index(str(ROWS[101][-1]).encode() + b"\n0.7890625") + 2
+    recording = open_recording(written(tmp_path / "a.csv.gz", content[:inside_a_number]))
+    assert recording.n_samples == 100
     np.testing.assert_allclose(everything(recording).samples_uv, UV[: recording.n_samples])
     assert "cut short" in recording.warnings[0]
 
@@ -86,7 +87,7 @@ def test_emokits_log_of_reports_reads_as_their_capture(tmp_path):
     reports = np.fromfile(CAPTURE, np.uint8).reshape(-1, 32).tolist()
     lines = [",".join(["None", *map(bin, report)]) for report in reports]
     path = written(tmp_path / "log.csv", "\r\n".join([*lines, lines[0][:50]]).encode())
-    with pytest.raises(InputError, match="--serial"):
+    with pytest.raises(InputError, match=r"(?s)emokit's log.*serial"):
         open_recording(path)
     logged = open_recording(path, options)
     captured = open_recording(written(tmp_path / "a.bin", CAPTURE.read_bytes()), options)

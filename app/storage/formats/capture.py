@@ -74,6 +74,10 @@ def read_capture(path: Path, options: ReadOptions) -> Recording:
 
 def read_emokit_log(path: Path, options: ReadOptions) -> Recording:
     """emokit's log of encrypted reports: a line for each, with its bytes written as in 0b101."""
+    if not (options.serial or options.feature_report):
+        cause = f"{path.name} is emokit's log of encrypted reports."
+        remedy = "Give the dongle's serial number with {}. `mindgauge doctor` prints it."
+        raise InDoubt(Doubt(cause, ("serial",), remedy))
     lines = [_LOGGED_BYTE.findall(line) for line in read_text(path).splitlines()]
     whole = [line for line in lines if len(line) == REPORT_BYTES]
     reports = bytes(int(digits, 2) for line in whole for digits in line)

@@ -1,6 +1,7 @@
 """A table that was compressed with gzip. It is unpacked into a temporary file, and read there."""
 
 import gzip
+import os
 import tempfile
 import zlib
 from dataclasses import replace
@@ -25,7 +26,7 @@ def read_gzipped(path: Path, options: ReadOptions) -> Recording:
 
 def _unpack(path: Path, text_path: Path) -> list[str]:
     """Returns any warning. The size that a gzip file states cannot be trusted, so we count."""
-    piece = b""
+    lines_end = 0
     try:
         with gzip.open(path) as source, text_path.open("wb") as target:
             piece = source.read(HEAD_BYTES)
@@ -35,6 +36,8 @@ def _unpack(path: Path, text_path: Path) -> list[str]:
                     "Unpack it, and open the recording in it."
                 )
             while piece:
+                if b"\n" in piece:
+                    lines_end = target.tell() + piece.rindex(b"\n") + 1
                 target.write(piece)
                 if target.tell() > MAX_BYTES:
                     raise InputError(
@@ -43,8 +46,9 @@ def _unpack(path: Path, text_path: Path) -> list[str]:
                     )
                 piece = source.read1(_PIECE_BYTES)  # `read` would drop what lies before a cut
     except EOFError:
-        if not piece:
+        if not lines_end:
             raise damaged(path, _KIND) from None
+        os.truncate(text_path, lines_end)  # the cut may lie inside a number
         return ["The gzip file is cut short. The rows before the cut are read."]
     except (gzip.BadGzipFile, zlib.error) as error:
         raise damaged(path, _KIND) from error
