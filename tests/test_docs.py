@@ -78,7 +78,7 @@ def test_links_to_a_section_find_its_heading(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_source_files_that_a_page_names_exist(page):
-    folders = "app|benchmarks|device|dsp|models|montage|resources|scripts|tests"
+    folders = "app|benchmarks|device|dsp|installer|models|montage|resources|scripts|tests"
     named = re.findall(rf"`((?:{folders})/[\w./-]*)`", page.read_text("utf-8"))
     assert [name for name in named if not (ROOT / name).exists()] == []
 

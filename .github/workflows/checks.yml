@@ -33,5 +33,8 @@ jobs:
       - name: Lint, with the types of all three systems
         if: runner.os == 'Linux'
         run: .venv/bin/python scripts/lint.py
+      - name: Check that no Python needs a compiler
+        if: runner.os == 'Linux'
+        run: .venv/bin/python scripts/check_wheels.py
       - name: Install the wheel and record with it
         run: python scripts/check_install.py

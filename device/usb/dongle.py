@@ -54,7 +54,10 @@ class Usb:
     """Use it from one thread: hidapi on macOS crashes once the first that used it has ended."""
 
     def __init__(self, clock: Clock = now) -> None:
-        remedy = "Run `pip uninstall hid`, then `pip install --force-reinstall hidapi`."
+        remedy = (
+            "Install Mindgauge again. If you installed it with pip, run `pip uninstall hid`, "
+            "then `pip install --force-reinstall hidapi`."
+        )
         try:
             self._hidapi = importlib.import_module(HIDAPI)
         except ImportError as error:
