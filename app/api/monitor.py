@@ -18,7 +18,7 @@ from ..engine.sources import open_source
 from ..storage.details import Details
 from ..storage.doubt import KEYWORDS, worded
 from ..storage.markers.inbox import post
-from ..storage.profiles.store import load_profile
+from ..storage.profiles import load_profile
 from ..storage.recording import ReadOptions
 from .eeg import PathLike
 

@@ -11,7 +11,7 @@ from ..offline.export import export_estimates, export_features
 from ..storage.datasets import UNNAMED
 from ..storage.recordings import open_recording
 from ..storage.recordings.side_files.paths import has_side_name
-from ..storage.writing.conversion import convert
+from ..storage.writing import convert
 from .opening import add_read_options, read_options, tell_written, warn, warn_of, with_progress
 from .options import add_json
 from .profile_option import chosen_profile, tell_origin

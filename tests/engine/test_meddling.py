@@ -5,13 +5,14 @@ import os
 import shutil
 import sys
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import open_part, open_recording
+from mindgauge.app.storage.recordings import TrialRow, open_part, open_recording, save_edits
 from mindgauge.app.storage.writing import RecordingWriter
 from support.fed import COUNTS, FedEngine, counts_in, wait_until
 from support.recordings import EPOC, counted_chunk, counts
@@ -55,8 +56,55 @@ def test_a_recording_moved_onto_a_closed_part_gets_no_late_marker(fed_engine, tm
     record(fed_engine, 3)
     theirs = shutil.copy(tmp_path / "b.edf", tmp_path / "c").replace(path).read_bytes()
     fed_engine.mark("late", fed_engine.clock() - 5)
+    fed_engine.add_trial(TrialRow("trial"), fed_engine.clock() - 5)
     assert fed_engine.stop_recording() == [tmp_path / "b.edf"]
+    assert not (tmp_path / "a.trials.csv").exists() and (tmp_path / "b.trials.csv").exists()
     assert path.read_bytes() == theirs and "is gone or was changed" in told(fed_engine)
+
+
+def edit(path, **new_texts):
+    """Rename markers as the window does. An empty text deletes one."""
+    recording = open_recording(path)
+    after = [Marker(m.onset_s, new_texts.get(m.text, m.text)) for m in recording.markers]
+    save_edits(recording, recording.markers, [marker for marker in after if marker.text])
+
+
+@pytest.mark.parametrize("viewer", ["none", "closes", "stays"])
+@pytest.mark.parametrize("then", ["goes on", "next part", "older copy"])
+def test_an_edit_hides_no_later_marker(fed_engine, tmp_path, monkeypatch, viewer, then):
+    """A viewer that has the EDF open on Windows holds the long marker back."""
+    is_viewed = viewer != "none"
+
+    def refusing(self, target, real=Path.replace):
+        if is_viewed and target.suffix == ".edf":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real(self, target)
+
+    def mark(*texts):
+        for text in texts:
+            fed_engine.mark(text)
+            record(fed_engine, 1)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    fed_engine.start_recording(path := tmp_path / "a.edf")
+    record(fed_engine, 1)
+    mark("typo", "slip", long := "long" * 500)
+    older = path.read_bytes()
+    edit(path, typo="mended", slip="")
+    mark("second")
+    edit(path, second="renamed")
+    if then == "next part":
+        fed_engine.move_recording(tmp_path / "b.edf")
+    elif then == "older copy":
+        path.write_bytes(older)
+    mark("later")
+    is_viewed = viewer == "stays"
+    fed_engine.mark("late", fed_engine.clock() - 5.5)
+    mark("last")
+    recording = open_recording(fed_engine.stop_recording()[0])
+    expected = [(0.5, "late"), (1, "mended"), (3, long), (4, "renamed"), (5, "later"), (6, "last")]
+    assert [(m.onset_s, m.text) for m in recording.markers] == expected
+    assert not recording.warnings
 
 
 @pytest.fixture

@@ -298,3 +298,18 @@ def test_real_recordings_calibrate_from_their_labels(data, tmp_path):
     profile = fit_files(files[:2], "N1", "", options=ReadOptions(), earlier=None, afresh=False)
     assert profile.held_out_accuracy is not None
     assert [was_fitted_to(profile, file) for file in files] == [True, True, False]
+
+
+def test_a_profile_that_changed_meanwhile_is_not_replaced(open_window, old_file, signal):
+    set_markers(old_file, signal[1])
+    owner = paused(open_window(file=old_file))
+    owner.press("C")
+    fit(owner)
+    save_profile(calibrate([old_file], "P07"), NAME)
+    owner.dialog.save_button.click()
+    assert "changed meanwhile" in words_in(owner.dialog)
+    assert not load_profile(NAME).earlier
+    fit(owner)
+    assert owner.dialog.profile.earlier[0].created == load_profile(NAME).created
+    owner.will_answer("Discard")
+    owner.press("Esc")

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ...errors import InputError
 from ..disk.names import free_path, set_aside
-from ..recordings.side_files.marker_file import marker_file_path
+from ..recordings.identity import edf_key
+from ..recordings.side_files.marker_file import marker_file_path, read_marker_file
 from ..recordings.side_files.status import status_path
 from ..recordings.side_files.trials import trials_path
 from .own_file import OwnFile
@@ -44,7 +46,7 @@ class FileSet:
             self.edf.put_at(path)
             self._tell_restored(path)
         for naming, file in self.sides.items():
-            if file.path != naming(path) or not file.is_as_left():
+            if file.keeps_copy and (file.path != naming(path) or not file.is_as_left()):
                 file.close()  # Windows cannot rename a file that is open
                 aside = set_aside(naming(path))
                 file.put_at(naming(path))
@@ -64,8 +66,9 @@ class FileSet:
         clear_side_names(path)
         for naming, file in self.sides.items():
             file.put_at(naming(path))
-        with suppress(OSError):  # the user may have edited the markers meanwhile
-            shutil.copyfile(marker_file_path(old), marker_file_path(path))
+        with suppress(OSError, InputError):  # the user may have edited the markers meanwhile
+            if read_marker_file(marker_file_path(old)).edf_key == edf_key(path):
+                shutil.move(marker_file_path(old), marker_file_path(path))
 
     def _tell_restored(self, path: Path, aside: Path | None = None) -> None:
         what = "changed or replaced" if aside else "deleted or moved"

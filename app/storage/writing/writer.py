@@ -153,6 +153,7 @@ class RecordingWriter:
                     table.cut(0)
                 table.write(table.size, encode_trials(rows, self._key, with_names=not table.size))
             else:
+                self._files.restore()  # the name may have become another recording's
                 path = trials_path(self.path)
                 content = encode_trials(rows, self._key, with_names=True)
                 set_aside(path)
