@@ -6,6 +6,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..offline.saved_calibration import calibrate_and_save
 from ..storage.profiles import KINDS, full_name
+from ..storage.recordings import with_flags
 from .labelled import add_labelled_input, selection
 from .opening import read_options
 from .output import print_json, printable, progress, tell
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> None:
         method=args.method,
         selection=selection(args),
         options=read_options(args),
+        word=with_flags,
         others=args.others,
         refreshes=args.refresh,
         afresh=args.afresh,

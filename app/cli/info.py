@@ -6,7 +6,7 @@ from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 
-from ..storage.doubt import FLAGS, worded
+from ..storage.doubt import with_flags
 from ..storage.recording import Recording
 from ..storage.recordings.overview import last_battery_percent, median_contact
 from .opening import add_read_options, open_and_warn
@@ -51,7 +51,7 @@ def _facts(recording: Recording) -> dict[str, object]:
         "start": recording.start.isoformat() if recording.start else None,
         "simulated": recording.info.simulated,
         **asdict(recording.details),
-        "warnings": [worded(warning, FLAGS) for warning in recording.warnings],
+        "warnings": [with_flags(warning) for warning in recording.warnings],
     }
 
 

@@ -15,7 +15,7 @@ from ...device.source import DeviceError
 from ...models.errors import ModelError
 from ..errors import REFUSE_IN_JSON, InputError
 from ..log import log_path, start_log
-from ..storage.doubt import FLAGS, InDoubt, cause_of, worded
+from ..storage.doubt import InDoubt, cause_of, with_flags
 from .output import print_json
 
 # Each is a module here with add_arguments(parser), run(args) and EXAMPLES. Only the chosen one
@@ -91,7 +91,7 @@ def _fail(refusal: str | Exception) -> int:
         options = refusal.doubt.options if isinstance(refusal, InDoubt) else ()
         print_json({"refusal": str(cause_of(refusal)), "options": options})
     else:
-        print(f"mindgauge: {worded(refusal, FLAGS)}", file=sys.stderr)
+        print(f"mindgauge: {with_flags(refusal)}", file=sys.stderr)
     return 1
 
 

@@ -13,7 +13,7 @@ from ..engine.event_stream import EventStream
 from ..engine.recordings import saved_soon
 from ..engine.sources import open_source
 from ..signals import on_ending_signal
-from ..storage.doubt import FLAGS, worded
+from ..storage.doubt import with_flags
 from .opening import read_options
 from .options import add_json, between, positive
 from .output import tell
@@ -93,7 +93,7 @@ def watch(
     if file is not None:
         engine.set_source_markers(file.markers)
         for warning in file.warnings:
-            engine.notices.tell(worded(warning, FLAGS))
+            engine.notices.tell(with_flags(warning))
     terminal = Terminal(engine, as_json, bell)
     stream = EventStream(engine)
     ended = Event()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...device.chunk import Chunk
-from ..storage.doubt import FLAGS, Doubt, worded
+from ..storage.doubt import Doubt, with_flags
 from ..storage.recording import CHUNK_S, UNITS, Play, Recording
 from ..storage.recordings import ReadOptions, open_part
 from .options import between
@@ -59,14 +59,14 @@ def open_and_warn(path: Path, args: argparse.Namespace) -> Recording:
 
 def warn(path: Path, warnings: Iterable[str | Doubt]) -> None:
     for warning in warnings:
-        tell(printable(f"mindgauge: warning: {path.name}: {worded(warning, FLAGS)}"))
+        tell(printable(f"mindgauge: warning: {path.name}: {with_flags(warning)}"))
 
 
 def warn_of(recordings: Iterable[Recording], left_out: Iterable[str | Doubt]) -> None:
     for recording in recordings:
         warn(recording.path, recording.warnings)
     for cause in left_out:
-        tell(printable(f"mindgauge: left out: {worded(cause, FLAGS)}"))
+        tell(printable(f"mindgauge: left out: {with_flags(cause)}"))
 
 
 def tell_written(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> None:

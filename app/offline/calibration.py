@@ -14,7 +14,7 @@ from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
 from ..storage.datasets.loading import read_dataset
 from ..storage.profiles import decode, encode
-from ..storage.recordings import Excerpt, ReadOptions, fingerprint_of, found_in
+from ..storage.recordings import Excerpt, ReadOptions, Wording, fingerprint_of, found_in
 from . import priors
 from .labelled_windows import SIMULATED, LabelledWindows, join_examples
 from .labelling import LabelledBlock, Selection, label_people
@@ -39,6 +39,7 @@ def calibrate(
     work: str = "",
     one_person: bool = False,
     options: ReadOptions = ReadOptions(),
+    word: Wording = str,
     progress: Progress = no_progress,
 ) -> Profile:
     """Fit and test a profile, without saving it. The same input gives the same model.
@@ -50,6 +51,8 @@ def calibrate(
     too if they are of the same tasks, unless this one is to start afresh.
 
     With one_person, every recording counts as the wearer's, whoever it names.
+
+    word turns what was assumed of a file into one of the profile's notes.
     """
     name = method_name(method)
     chosen = get_method(name)
@@ -67,7 +70,7 @@ def calibrate(
             # Many people's overlapping windows would take too much memory, and add little.
             found = [each.every(chosen.training_step_s) for each in found]
         per_block += found
-        notes += played.warnings
+        notes += played.warnings(word)
         signal += played.excerpts
     examples = join_examples(per_block, 1 + max(block.label for block in blocks))
     simulated = SIMULATED in notes
@@ -120,6 +123,7 @@ def refresh(
     *,
     selection: Selection = Selection(),
     options: ReadOptions = ReadOptions(),
+    word: Wording = str,
 ) -> Profile:
     """Update a returning wearer's profile from a few new blocks, without saving it."""
     selection = replace(selection, n_levels=profile.workload.n_levels)
@@ -142,7 +146,7 @@ def refresh(
         recorded=played.recorded,
         ignored_sensors=played.ignored_sensors,
         simulated=profile.simulated or played.simulated,
-        notes=(*fresh.notes, *left_out, *played.warnings),
+        notes=(*fresh.notes, *left_out, *played.warnings(word)),
     )
 
 

@@ -16,7 +16,7 @@ from ...models.metrics import tally
 from ...models.profile import Model, Profile
 from ...models.windows import Examples
 from ..engine.alerts import AlertRules, AlertWatch
-from ..storage.recordings import ReadOptions
+from ..storage.recordings import ReadOptions, with_flags
 from .evaluation_splits import SHUFFLED, SPLITS, Blocks
 from .labelled_windows import LabelledWindows, inside, join_examples
 from .labelling import Person
@@ -66,7 +66,9 @@ class EvaluationJob:
         except ModelError as error:
             return [PersonResult(person.name, None, [f"{person.name} is left out. {error}"])]
         return [
-            PersonResult(person.name, np.sum(counts, axis=0), played.warnings, longest_s, alerts)
+            PersonResult(
+                person.name, np.sum(counts, axis=0), played.warnings(with_flags), longest_s, alerts
+            )
         ]
 
     def training_windows(self, person: Person) -> list[Examples]:
@@ -83,7 +85,9 @@ class EvaluationJob:
         for person in tested:
             played, alerts = self._played(person), np.zeros((2, 2))
             counts = self._test(played, person.blocks, models, alerts)
-            outcomes.append(PersonResult(person.name, counts, played.warnings, longest_s, alerts))
+            outcomes.append(
+                PersonResult(person.name, counts, played.warnings(with_flags), longest_s, alerts)
+            )
         return outcomes
 
     def _played(self, person: Person) -> LabelledWindows:

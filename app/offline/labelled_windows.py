@@ -19,7 +19,7 @@ from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
 from ..storage.datasets.stretch import Stretch
-from ..storage.recordings import Excerpt, ReadOptions, open_part
+from ..storage.recordings import Excerpt, ReadOptions, Wording, open_part
 from .labelling import LabelledBlock, Person
 
 IGNORE_PREFIX = "ignore-sensors/"
@@ -49,10 +49,9 @@ class LabelledWindows:
         self.simulated = any(each.info.simulated for each in self._recordings.values())
         self.ignored_sensors = self._ignored_sensors()
 
-    @property
-    def warnings(self) -> list[str]:
+    def warnings(self, word: Wording) -> list[str]:
         opened = self._recordings.values()
-        found = [f"{each.path.name}: {text}" for each in opened for text in each.warnings]
+        found = [f"{each.path.name}: {word(text)}" for each in opened for text in each.warnings]
         found += [text for each in opened for text in signal_alone_notes(each)]
         return [SIMULATED, *found] if self.simulated else found
 

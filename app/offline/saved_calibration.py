@@ -11,6 +11,7 @@ from ..storage import profiles
 from ..storage.datasets.loading import read_dataset
 from ..storage.profiles import files_of, full_name, split_name
 from ..storage.recording import ReadOptions
+from ..storage.recordings import Wording
 from .calibration import Progress, calibrate, no_progress, refresh
 from .labelling import Selection, label_people
 
@@ -23,6 +24,7 @@ def calibrate_and_save(
     method: str = DEFAULT,
     selection: Selection = Selection(),
     options: ReadOptions = ReadOptions(),
+    word: Wording = str,
     others: Sequence[Path] = (),
     refreshes: bool = False,
     afresh: bool = False,
@@ -50,7 +52,7 @@ def calibrate_and_save(
         earlier: Profile | None
         if refreshes:
             earlier = profiles.load_profile(target)
-            profile = refresh(earlier, inputs, selection=selection, options=options)
+            profile = refresh(earlier, inputs, selection=selection, options=options, word=word)
         else:
             earlier = _earlier(target, tell) if grows else None
             profile = calibrate(
@@ -63,6 +65,7 @@ def calibrate_and_save(
                 afresh=afresh,
                 work=work,
                 options=options,
+                word=word,
                 progress=progress,
             )
         if profiles.is_path(name) and not (grows_file or refreshes):

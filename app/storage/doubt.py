@@ -4,7 +4,7 @@ A reader that cannot go on without an answer raises `InDoubt`. One that goes on 
 puts the `Doubt` among the recording's warnings.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -51,6 +51,10 @@ class Doubt:
         return self.cause
 
 
+Wording = Callable[[str | Doubt], str]
+"""Turns a warning into text. `str` gives it without a remedy."""
+
+
 class InDoubt(InputError):
     """A refusal that an answer would mend. Its message names the Python API's arguments."""
 
@@ -76,3 +80,8 @@ def worded(said: str | Doubt | Exception, names: Mapping[Option, str]) -> str:
         return cause
     remedy = cause.remedy.format(*(names[option] for option in cause.options))
     return f"{cause}\n{remedy}" if isinstance(said, InDoubt) else f"{cause} {remedy}"
+
+
+def with_flags(said: str | Doubt | Exception) -> str:
+    """A warning or a refusal as the terminal words it."""
+    return worded(said, FLAGS)

@@ -13,6 +13,7 @@ from mindgauge.app.storage.doubt import Doubt, InDoubt
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.montage import CHANNELS, WIRE_ORDER
+from support.labelled import simulate
 from support.recordings import everything
 
 N = 1024
@@ -146,3 +147,15 @@ def test_an_unnamed_column_of_other_values_is_left_out_by_name(saved):
     assert not recording.markers and not isinstance(warning, Doubt)
     assert warning.startswith("Column 16 has no name, and 1024 values in it are left out.")
     assert len(opened(saved([*TIMED, "marker"], *rows)).markers) == 2
+
+
+def test_calibrate_and_evaluate_name_the_flag_too(saved, capsys):
+    path = saved(CHANNELS, *simulate("LHLH", seconds=10)[0].samples_uv)
+    rows = [
+        f"a.csv,p,1,t,{level},{10 * n},{10 * n + 10}" for n, level in enumerate(["low", "high"] * 2)
+    ]
+    table = path.with_name("dataset.csv")
+    table.write_text("\n".join(["file,person,session,task,level,start_s,end_s", *rows]))
+    for words in (["calibrate", "--profile", "p"], ["evaluate", "--split", "later-blocks"]):
+        assert main([*words, str(table)]) == 0
+        assert "128 Hz is assumed. Give --rate" in capsys.readouterr().out

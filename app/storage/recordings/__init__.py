@@ -1,7 +1,18 @@
 """The only way to a finished recording: its files, whose it is, and what it leaves in doubt."""
 
 from ..details import Details
-from ..doubt import FLAGS, KEYWORDS, Doubt, FirstRows, InDoubt, Option, cause_of, worded
+from ..doubt import (
+    FLAGS,
+    KEYWORDS,
+    Doubt,
+    FirstRows,
+    InDoubt,
+    Option,
+    Wording,
+    cause_of,
+    with_flags,
+    worded,
+)
 from ..formats import ONLY_EEG, RECORDING_ENDINGS, ending_of, must_be_recording
 from ..recording import (
     CHUNK_S,
@@ -50,6 +61,7 @@ __all__ = [
     "SeenSignal",
     "StoredGauge",
     "TrialRow",
+    "Wording",
     "candidates_in",
     "cause_of",
     "describe",
@@ -77,5 +89,6 @@ __all__ = [
     "save_edits",
     "spans_where",
     "trials_of",
+    "with_flags",
     "worded",
 ]
