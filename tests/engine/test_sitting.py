@@ -166,6 +166,19 @@ def test_another_wearers_calibration_ends_the_first_ones_check(desk):
     assert desk.checks(second)
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_wearer_who_comes_back_does_not_get_their_old_checks_back(desk, restart):
+    morning = desk.calibrate(work="tracking")
+    assert desk.checks(morning)
+    other = desk.calibrate(wearer="P08")
+    assert desk.checks(other)
+    noon, later = desk.calibrate(work="driving"), desk.calibrate(work="typing")
+    assert desk.checks(noon) and desk.checks(later)
+    if restart:
+        desk.start()
+    assert [desk.checks(each) for each in (morning, other, noon)] == [False, False, True]
+
+
 def test_another_source_or_headset_is_another_sitting(desk):
     profile = desk.calibrate()
     desk.start("LSL: EPOC")
