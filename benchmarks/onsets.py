@@ -23,7 +23,7 @@ from PyQt6.QtWidgets import QApplication
 
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.trials import read_trials
-from mindgauge.app.views.feed import Feed
+from mindgauge.app.views.feed import open_feed
 from mindgauge.app.views.frame.main_window import MainWindow
 from mindgauge.app.views.request import OpenRequest
 from mindgauge.device.clock import now
@@ -80,7 +80,7 @@ def run_study(folder, trials):
     study = folder / "onsets.toml"
     study.write_text(STUDY.format(trials=trials, letter_s=LETTER_S, gap_s=GAP_S), encoding="utf-8")
     application, request = QApplication([]), OpenRequest("simulator")
-    feed = Feed.open(request.source, request.options, request.speed, request.seconds)
+    feed = open_feed(request.source, request.options, request.speed, request.seconds)
     window = MainWindow(feed, request)
     starts_s = []
 

@@ -14,7 +14,7 @@ from ...resources import FOLDER
 from ..log import log_path
 from ..qt_libraries import qt_remedy
 from ..signals import on_ending_signal
-from .feed import Feed
+from .feed import open_feed
 from .frame.main_window import MainWindow
 from .macos import without_app_nap
 from .request import OpenRequest
@@ -22,7 +22,7 @@ from .request import OpenRequest
 
 def run_window(request: OpenRequest) -> int:
     """A source, profile or file name that cannot be used raises before the window shows."""
-    feed = Feed.open(request.source, request.options, request.speed, request.seconds)
+    feed = open_feed(request.source, request.options, request.speed, request.seconds)
     qInstallMessageHandler(_log_qt_message)
     application = QApplication(["Mindgauge"])
     QApplication.setDesktopFileName("mindgauge")

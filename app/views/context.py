@@ -1,5 +1,6 @@
 """What the main window's panels and controls share: the feed, the settings and the commands."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,12 @@ from PyQt6.QtWidgets import QWidget
 
 from ..storage.disk.folders import recordings_folder
 from ..storage.settings import Settings, SettingsFile
+from .command_ids import Id
 from .commands import Commands
-from .feed import Feed
+from .feed import Feed, Review
 from .notice_board import NoticeBoard
+
+_NO_RECORDING = "This works only while a recording is open."
 
 
 class Context(QObject):
@@ -42,6 +46,24 @@ class Context(QObject):
     def folder(self) -> Path:
         """Where new recordings go."""
         return Path(self.settings.recordings_folder or recordings_folder()).expanduser()
+
+    @property
+    def review(self) -> Review | None:
+        """The feed, if it is a recording."""
+        return self.feed if isinstance(self.feed, Review) else None
+
+    def add_review_command(
+        self,
+        id: Id,
+        run: Callable[[Review], object],
+        why_not: Callable[[Review], str] = lambda _: "",
+    ) -> None:
+        """The command is greyed out unless a recording is open."""
+        self.commands.add(
+            id,
+            lambda: self.review and run(self.review),
+            lambda: why_not(self.review) if self.review else _NO_RECORDING,
+        )
 
     def why_busy(self) -> str:
         """A rule for commands that would disturb a calibration or a study."""

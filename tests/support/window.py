@@ -7,8 +7,9 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLabel
 
-from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.views.feed import Feed
+from mindgauge.app.engine.engine import Engine
+from mindgauge.app.storage.recordings import ReadOptions, open_recording
+from mindgauge.app.views.feed import Feed, Review
 from mindgauge.app.views.frame.main_window import MainWindow
 from mindgauge.app.views.request import OpenRequest
 from mindgauge.device.replay import ReplaySource
@@ -41,12 +42,15 @@ class Operator:
         """On the simulator, unless given a source or a file."""
         self.clock = clock = ManualClock()
         self._has_begun = False
-        recording = None
-        if file is not None:
-            recording = open_recording(file, *([options] if options else []))
+        if file is None:
+            feed = Feed(Engine(source or SimulatorSource(clock=self._source_clock), clock=clock))
+        else:
+            options = options or ReadOptions()
+            recording = open_recording(file, options)
             facts = (file.name, recording.read, recording.info, recording.n_samples)
             source = ReplaySource(*facts, hold_at_end=True, clock=self._source_clock)
-        feed = Feed(source or SimulatorSource(clock=self._source_clock), recording, clock=clock)
+            engine = Engine(source, clock=clock, file_start=recording.start)
+            feed = Review(engine, recording, options)
         self.window = MainWindow(feed, OpenRequest(**request))
         self.monitor = self.window.monitor
         self.gauge = self.monitor.gauge

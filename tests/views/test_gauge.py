@@ -8,7 +8,7 @@ from PyQt6.QtCore import Qt
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
 from mindgauge.app.views import sound
 from mindgauge.app.views.controls.simulator import FAULTS
-from mindgauge.app.views.panels.gauge_words import provenance
+from mindgauge.app.views.feed.origin import provenance
 from support.window import words_in
 
 

@@ -46,7 +46,7 @@ def test_columns_are_named_above_the_first_rows(operator, pick, samples_uv):
     dialog.columns.lists[1].setCurrentText("F7")
     assert "more than once: F7" in words_in(dialog)
     operator.press("Return")
-    assert operator.feed.file is None
+    assert operator.feed.is_live
     dialog.columns.lists[2].setCurrentText("AF3")
     operator.press("Return")
     assert first_row(operator) == pytest.approx(samples_uv[0, [1, 0, *range(2, 14)]], abs=0.01)

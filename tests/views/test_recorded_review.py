@@ -5,7 +5,8 @@ import pytest
 
 from mindgauge.app.storage.profiles.store import load_profile
 from mindgauge.app.storage.recordings import ReadOptions
-from mindgauge.app.views.feed import Feed
+from mindgauge.app.storage.recordings.side_files.status import PartHeading
+from mindgauge.app.views.feed import open_feed
 from support import stored
 from support.recordings import counted_chunk
 from support.window import words_in
@@ -19,7 +20,7 @@ def own():
 @pytest.fixture
 def review(open_window, tmp_path, own):
     operator = open_window(file=stored.shift(tmp_path / "shift.edf", own))
-    operator.sees(lambda: not operator.feed.recorded.loading)
+    operator.sees(lambda: "Loading" not in words_in(operator.gauge))
     return operator
 
 
@@ -62,14 +63,28 @@ def test_reading_again_says_so_and_warns_of_another_person(review, own):
     assert dial(review) == (44, "low")
 
 
+def test_the_threshold_and_held_back_alerts_are_the_recorded_ones(open_window, tmp_path, own):
+    held = replace(stored.shown(81, "high", own, checked=False), alerts_held_back=True)
+    rows = [(4, 10, stored.shown(44, "low", own)), (10, 20, held)]
+    heading = PartHeading(alert_threshold=55)
+    path = stored.write(tmp_path / "held.edf", counted_chunk(0, 20 * 128), rows, part=heading)
+    review = open_window(file=path)
+    review.wait(10)
+    review.sees(lambda: review.gauge.workload.value == 44)
+    assert "held back" not in words_in(review.gauge)
+    review.wait(0.25)
+    assert "held back" in words_in(review.gauge) and review.monitor.timeline.plot.threshold == 55
+    review.press("R")
+    assert review.monitor.timeline.plot.threshold == review.settings.alert_high != 55
+
+
 def test_the_profile_flag_reads_a_recording_again(open_window, tmp_path, own):
     review = open_window(file=stored.shift(tmp_path / "shift.edf", own), profile="stew")
-    review.sees(lambda: not review.feed.recorded.loading)
     review.wait(10)
     assert dial(review)[0] != 44 and "Read again" in words_in(review.gauge)
 
 
 def test_the_window_opens_parts_as_one(tmp_path, own):
     stored.part(tmp_path / "run.edf", 1, 0, own)
-    feed = Feed.open(str(stored.part(tmp_path / "run-part2.edf", 2, 15, own)), ReadOptions())
+    feed = open_feed(str(stored.part(tmp_path / "run-part2.edf", 2, 15, own)), ReadOptions())
     assert feed.replay.duration_s == 25

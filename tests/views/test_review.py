@@ -100,7 +100,7 @@ def test_a_dropped_file_opens_with_its_warnings(operator, short_file):
     content.setUrls([QUrl.fromLocalFile(str(short_file))])
     how = (Qt.DropAction.CopyAction, content, Qt.MouseButton.LeftButton, Qt.KeyboardModifier(0))
     operator.window.dropEvent(QDropEvent(QPointF(), *how))
-    until(lambda: operator.feed.file)
+    until(lambda: operator.window.context.review)
     assert operator.feed.file.warnings[0] in operator.notice
     assert operator.window.windowTitle().startswith("short.edf")
     assert operator.settings.opened_folder == str(short_file.parent)

@@ -1,8 +1,10 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PyQt6.QtWidgets import QToolButton
 
+from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.views.command_ids import Id
 from support.labelled import save, simulate
 from support.window import words_in
@@ -38,3 +40,10 @@ def test_the_flag_sets_the_readings_aside_from_the_start(open_window, misread):
     operator.wait(4.5)
     assert operator.gauge.workload.value is not None
     assert operator.window.context.actions[Id.SIGNAL_ALONE].isChecked()
+
+
+def test_a_marker_that_sets_the_levels_aside_fills_the_timeline(open_window, misread):
+    operator = open_window(file=misread)
+    operator.sees(lambda: operator.feed.timeline().withheld[10:].sum() > 20)
+    operator.window.marking.edits.make(None, Marker(0, "signal-alone/on"))
+    operator.sees(lambda: np.isfinite(operator.feed.timeline().workload[10:]).sum() > 20)

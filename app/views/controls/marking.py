@@ -12,6 +12,7 @@ from ...storage.settings import Settings
 from ...time_text import clock_text
 from ..command_ids import MARK_KEYS, Id
 from ..context import Context
+from ..feed import Review
 from ..labelling.edits import MarkerEdits
 from ..labelling.stretches import is_stretch
 from ..panels.marker_list import MarkerList
@@ -48,8 +49,8 @@ class Marking(QObject):
             context.commands.add(id, partial(self._mark_key, key), no_signal)
         context.commands.add(Id.MARK_TEXT, self._ask_for_text, no_signal)
         context.commands.add(Id.INTERVAL, self._start_or_end_interval, no_signal)
-        context.commands.add(Id.RENAME_MARKER, self._rename, self._why_not_edit)
-        context.commands.add(Id.DELETE_MARKER, self._delete, self._why_not_edit)
+        context.add_review_command(Id.RENAME_MARKER, self._rename, self._why_not_edit)
+        context.add_review_command(Id.DELETE_MARKER, self._delete, self._why_not_edit)
         context.ending.connect(self._finish)
 
     def refresh(self) -> None:
@@ -67,7 +68,7 @@ class Marking(QObject):
 
     def _mark(self, text: str, start: _Moment, end: _Moment | None = None) -> None:
         end = end or start
-        if self._context.feed.is_review:
+        if self._context.feed.can_edit:
             self.edits.make(None, Marker(min(start.t_s, end.t_s), text, abs(end.t_s - start.t_s)))
             return
         engine = self._context.feed.engine
@@ -85,7 +86,7 @@ class Marking(QObject):
             self._mark(label, start, now)
             return
         self._interval = now
-        if not self._context.feed.is_review:
+        if not self._context.feed.can_edit:
             self._mark(f"{label}/start", now)  # on disk even if a crash comes before its end
 
     def _finish(self) -> None:
@@ -110,17 +111,14 @@ class Marking(QObject):
 
     # Edits of a reviewed file
 
-    def _why_not_edit(self) -> str:
-        feed = self._context.feed
-        if feed.file is None:
-            return "Markers can be edited once their recording is opened."
+    def _why_not_edit(self, review: Review) -> str:
         chosen = self._list.chosen
         shows = chosen is not None and (self._list.isVisible() or is_stretch(chosen))
-        if not shows or chosen not in feed.file_markers:
+        if not shows or chosen not in review.file_markers:
             return "Choose a stretch on the timeline, or a marker in the Markers tab, first."
         return ""
 
-    def _rename(self) -> None:
+    def _rename(self, _: Review) -> None:
         old = self._list.chosen
         if old is not None and is_stretch(old):
             self.stretch_asked.emit(old)
@@ -129,5 +127,5 @@ class Marking(QObject):
                 "Rename to", old.text, lambda text: self.edits.make(old, replace(old, text=text))
             )
 
-    def _delete(self) -> None:
+    def _delete(self, _: Review) -> None:
         self.edits.make(self._list.chosen, None)

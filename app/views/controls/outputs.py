@@ -14,6 +14,7 @@ from ...storage.recordings import Listing, describe, listing_of
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.form import Dialog
+from ..feed import Review
 from ..library.dialog import LibraryDialog
 from ..library.jobs import BIDS, jobs_for
 from ..library.output_dialog import Offer, OutputDialog
@@ -72,8 +73,8 @@ class Outputs:
 
     def _start(self, id: Id) -> None:
         """Of the recordings at hand, the one that began last is ticked."""
-        file = self._context.feed.file
-        listings = [listing_of(file)] if file else []
+        review = self._context.review
+        listings = [listing_of(review.file)] if review else []
         listings += self._recorded()
         if listings:
             offers = [Offer(each, ticked=each is listings[-1]) for each in reversed(listings)]
@@ -102,25 +103,24 @@ class Outputs:
         return False
 
     def _ask(self, id: Id, offers: list[Offer], parent: QWidget) -> OutputDialog:
-        feed = self._context.feed
         dialog = OutputDialog(self._context, parent, id is Id.REPORT, offers)
-        dialog.read_again.setChecked(feed.read_again and self._is_open(dialog.listings))
+        if review := self._review_of(dialog.listings):
+            dialog.read_again.setChecked(review.read_again)
         dialog.accepted.connect(lambda: self._write(dialog))
         dialog.open()
         return dialog
 
-    def _is_open(self, listings: list[Listing]) -> bool:
-        file = self._context.feed.file
-        return file is not None and [each.path for each in listings] == [file.path]
+    def _review_of(self, listings: list[Listing]) -> Review | None:
+        review = self._context.review
+        return review if review and [each.path for each in listings] == [review.file.path] else None
 
     def _write(self, dialog: OutputDialog) -> None:
         flags: dict[str, object] = {
             "--profile": self._wearers.name if dialog.uses_profile else None,
             "--participant": dialog.participant.text() if dialog.kind == BIDS else None,
         }
-        if self._is_open(dialog.listings):
-            read = self._context.feed.options
-            flags |= {flag: getattr(read, option) for option, flag in FLAGS.items()}
+        if review := self._review_of(dialog.listings):
+            flags |= {flag: getattr(review.options, option) for option, flag in FLAGS.items()}
         options = tuple(f"{flag}={value}" for flag, value in flags.items() if value)
         self.writer.start(jobs_for(dialog.kind, dialog.listings, dialog.path, options))
 

@@ -12,6 +12,7 @@ from ..choices import Menu, MenuButton
 from ..command_ids import Id
 from ..commands import key_text
 from ..context import Context
+from ..feed import Review
 from ..study.ended import EndedStrip
 from ..widgets import column
 from .recording import RecordingControl
@@ -43,13 +44,13 @@ class Protocols:
         context.commands.add(Id.NEXT_PARTICIPANT, self._next_participant, self._why_not_next)
 
     def _why_not_calibrate(self) -> str:
-        return "" if self._context.feed.file else self._why_not_live()
+        return "" if self._context.review else self._why_not_live()
 
-    def _calibrate_from_file(self) -> None:
+    def _calibrate_from_file(self, review: Review) -> None:
         from ..labelling.calibrate_dialog import CalibrateDialog
 
         self._context.ending.emit()
-        dialog = CalibrateDialog(self._context)
+        dialog = CalibrateDialog(self._context, review)
         dialog.profile_saved.connect(self._wearers.choose)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
@@ -72,7 +73,7 @@ class Protocols:
 
     def _why_not_live(self) -> str:
         context = self._context
-        if context.feed.file is not None:
+        if not context.feed.is_live:
             return "This needs a headset or the simulator, and a recording is open."
         return context.why_busy() or context.why_no_signal()
 
@@ -89,8 +90,8 @@ class Protocols:
             self.guide.done(QDialog.DialogCode.Rejected)
 
     def _calibrate(self) -> None:
-        if self._context.feed.file is not None:
-            self._calibrate_from_file()
+        if review := self._context.review:
+            self._calibrate_from_file(review)
             return
         from ..guide.dialog import CalibrationGuide
 

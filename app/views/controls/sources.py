@@ -17,7 +17,7 @@ from ..command_ids import Id
 from ..context import Context
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
-from ..feed import Feed
+from ..feed import Feed, Review, open_feed
 from ..widgets import ask
 from .recording import RecordingControl
 
@@ -54,7 +54,7 @@ class Sources:
         context.commands.add(Id.HEADSET, self._use_headset, context.why_busy)
         context.commands.add(Id.SIMULATOR, self.simulate, context.why_busy)
         context.commands.add(Id.LSL, self._list_streams, context.why_busy)
-        context.commands.add(Id.OPEN_AGAIN, self._open_again, self._why_not_open_again)
+        context.add_review_command(Id.OPEN_AGAIN, self._open_again, self._why_not_open_again)
 
     def open_file(self, path: Path) -> None:
         recording = recording_of(path)
@@ -80,23 +80,18 @@ class Sources:
             self._switch(picked, waiting.path if waiting else None)
 
     def show_warnings(self) -> None:
-        file = self._context.feed.file
-        if file and file.warnings:
+        if (review := self._context.review) and (file := review.file).warnings:
             warnings = " ".join(map(as_warning, file.warnings))
             self._context.notices.warn("file", f"{file.path.name}: {warnings}")
 
-    def _why_not_open_again(self) -> str:
-        if (file := self._context.feed.file) is None:
-            return "Open a recording first."
-        if not open_to_change(file):
+    def _why_not_open_again(self, review: Review) -> str:
+        if not open_to_change(review.file):
             return "This recording states its rate, its channels and its units."
         return self._context.why_busy()
 
-    def _open_again(self) -> None:
-        file, options = self._context.feed.file, self._context.feed.options
-        assert file is not None
-        dialog = ReadOptionsDialog.again(self._context.window, file, options)
-        self._ask(dialog, str(file.path.absolute()))
+    def _open_again(self, review: Review) -> None:
+        dialog = ReadOptionsDialog.again(self._context.window, review.file, review.options)
+        self._ask(dialog, str(review.file.path.absolute()))
 
     def _ask(self, dialog: ReadOptionsDialog, source: str) -> None:
         dialog.accepted.connect(lambda: self._open(source, dialog.options))
@@ -139,7 +134,7 @@ class Sources:
         """The present source runs on until the new one has opened."""
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            return Feed.open(source, options, seconds=seconds)
+            return open_feed(source, options, seconds=seconds)
         except (InputError, DeviceError) as error:
             refusal = error
         finally:
@@ -164,6 +159,6 @@ class Sources:
         if record_to is not None:
             self._recording.start(record_to)
         feed.engine.start()
-        if feed.file is not None:
-            context.change(opened_folder=str(feed.file.path.parent))
+        if review := context.review:
+            context.change(opened_folder=str(review.file.path.parent))
         self.show_warnings()

@@ -94,7 +94,7 @@ class SignalAloneBanner(Banner):
             self.text.setText(f"The contact levels are set aside. {CAUTION}")
             _name_with_key(context, Id.SIGNAL_ALONE, "Use them again")
         else:
-            remedy = "" if context.feed.file else "Wet the sensors first. "
+            remedy = "Wet the sensors first. " if context.feed.is_live else ""
             self.text.setText(f"{DISAGREEMENT} {remedy}{CAUTION}")
             _name_with_key(context, Id.SIGNAL_ALONE, "Go on by the signal alone")
         set_tone(self, "" if on else "warning")

@@ -12,7 +12,6 @@ from ..context import Context
 from ..drawing import CENTRE
 from ..macos import show_over_full_screen
 from ..panels.gauge import GaugePanel
-from ..panels.gauge_words import about_profile
 from ..text_strip import TextStrip
 from ..widgets import column, inform, plain_label, set_tone
 from .banners import Banner
@@ -144,7 +143,8 @@ class GaugeWindows:
 
     def _tell_about_profile(self) -> None:
         parent = next((w for w in self.both if w.isActiveWindow()), self._context.window)
-        inform(parent, about_profile(self._context.feed))
+        origin = self._context.feed.origin
+        inform(parent, "\n\n".join(filter(None, (origin.line.text, *origin.about))))
 
     def _place_small(self) -> None:
         """At first in the lower right corner, away from menus. Then where the user left it."""

@@ -164,7 +164,8 @@ class MainWindow(QMainWindow):
         """Raises, before anything shows, if the request's profile, port or file is refused."""
         request = self._request
         self.wearers.start(request.profile)
-        self.context.feed.read_again = request.profile is not None
+        if review := self.context.review:
+            review.read_again = request.profile is not None
         self._setup.start()
         if request.signal_alone:
             self.context.feed.engine.set_signal_alone(True)

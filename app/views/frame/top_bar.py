@@ -51,7 +51,7 @@ class TopBar(QWidget):
         kinds = []
         if info and info.simulated:
             kinds.append("SIMULATED")
-        if feed.file:
+        if not feed.is_live:
             kinds.append("REPLAY")
         self.badge.setText(" ".join(kinds))
         self.badge.setVisible(bool(self.badge.text()))

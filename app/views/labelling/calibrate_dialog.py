@@ -19,6 +19,7 @@ from ...storage.profiles import store
 from ...storage.profiles.names import full_name
 from ..context import Context
 from ..dialogs.form import dialog_button
+from ..feed import Review
 from ..guide.result_page import ResultPage
 from ..widgets import STRETCH, Card, ask, column, plain_label, row, set_tone, set_why_not
 from .files_page import FilesPage
@@ -30,12 +31,12 @@ _FOOTER = "Once the headset has been off, the profile counts as not checked unti
 class CalibrateDialog(QDialog):
     profile_saved = pyqtSignal(str)  # type: ignore[call-arg]
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, review: Review) -> None:
         super().__init__(context.window)
-        self._context = context
+        self._context, self._review = context, review
         self.profile: Profile | None = None
         self._fitting: Future[Profile] | None = None
-        self.files_page, self._result_page = FilesPage(context.feed), ResultPage()
+        self.files_page, self._result_page = FilesPage(review), ResultPage()
         self._pages = QStackedWidget()
         self._pages.addWidget(self.files_page)
         self._pages.addWidget(self._result_page)
@@ -165,7 +166,7 @@ class CalibrateDialog(QDialog):
             self._fate.setText(f"The profile was not saved. {error}")
             set_tone(self._fate, "danger")
             return
-        self._context.feed.read_again = True
+        self._review.read_again = True
         self.profile_saved.emit(name)
         self._context.told.emit(f"Saved {name}. The recording is now read with it.")
         self.accept()

@@ -9,6 +9,7 @@ from ...time_text import clock_text
 from ..command_ids import Id
 from ..commands import key_text
 from ..context import Context
+from ..feed import Review
 from ..panels.marker_list import MarkerList
 from .stretches import extent_text, name_of
 
@@ -36,8 +37,8 @@ class MarkerEdits:
         self._context, self._list = context, marker_list
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
-        context.commands.add(Id.UNDO, self._undo, lambda: self._why_not(self._done, "undo"))
-        context.commands.add(Id.REDO, self._redo, lambda: self._why_not(self._undone, "redo"))
+        context.add_review_command(Id.UNDO, self._undo, lambda _: _why_not(self._done, "undo"))
+        context.add_review_command(Id.REDO, self._redo, lambda _: _why_not(self._undone, "redo"))
         context.feed_changed.connect(self._forget)
 
     def make(self, remove: Marker | None, add: Marker | None, remark: str = "") -> None:
@@ -49,24 +50,24 @@ class MarkerEdits:
         did = edit.words[0].upper() + edit.words[1:]
         self._tell(f"{did}.", remark, "Saved beside the recording.", self._offer(Id.UNDO, "undoes"))
 
-    def _undo(self) -> None:
+    def _undo(self, _: Review) -> None:
         edit = self._done[-1]
         if self._save(edit.added, edit.removed):
             self._undone.append(self._done.pop())
             self._tell(f"Undone: {edit.words}.", self._offer(Id.REDO, "redoes"))
 
-    def _redo(self) -> None:
+    def _redo(self, _: Review) -> None:
         edit = self._undone[-1]
         if self._save(edit.removed, edit.added):
             self._done.append(self._undone.pop())
             self._tell(f"Redone: {edit.words}.", self._offer(Id.UNDO, "undoes"))
 
     def _save(self, remove: Marker | None, add: Marker | None) -> bool:
-        context = self._context
-        if remove is not None and remove not in context.feed.file_markers:
+        context, review = self._context, self._context.review
+        if review is None or (remove is not None and remove not in review.file_markers):
             return False
         try:
-            context.feed.edit_markers(remove, add)
+            review.edit_markers(remove, add)
         except (InputError, OSError) as error:
             text = f"The marker edit was not saved. {error}"
             context.notices.warn(_MATTER, text, life=Life.MATTER)
@@ -74,11 +75,6 @@ class MarkerEdits:
         context.notices.clear(_MATTER)
         self._list.choose(add)
         return True
-
-    def _why_not(self, edits: list[_Edit], verb: str) -> str:
-        if self._context.feed.file is None:
-            return "Markers can be edited once their recording is opened."
-        return "" if edits else f"There is no marker edit to {verb}."
 
     def _forget(self) -> None:
         self._done.clear()
@@ -90,6 +86,10 @@ class MarkerEdits:
     def _tell(self, *sentences: str) -> None:
         self._context.told.emit(" ".join(filter(None, sentences)))
         self._context.acted.emit()
+
+
+def _why_not(edits: list[_Edit], verb: str) -> str:
+    return "" if edits else f"There is no marker edit to {verb}."
 
 
 def _quoted(marker: Marker) -> str:

@@ -19,7 +19,7 @@ from ...storage.recording import ReadOptions, Recording
 from ...storage.recordings import open_recording, parts_of
 from ..controls.sources import file_filters
 from ..dialogs.form import dialog_button, form
-from ..feed import Feed
+from ..feed import Review
 from ..guide.name_box import name_box
 from ..guide.table import Table
 from ..widgets import STRETCH, column, plain_label, row, set_tone, set_why_not
@@ -30,16 +30,15 @@ _UNTESTED = "With fewer than two easy and two hard stretches, the gauge cannot b
 class FilesPage(QWidget):
     changed = pyqtSignal()  # type: ignore[call-arg]
 
-    def __init__(self, feed: Feed) -> None:
+    def __init__(self, review: Review) -> None:
         super().__init__()
-        assert feed.file is not None
-        self.files = [replace(feed.file, markers=tuple(feed.file_markers))]
-        self.options = feed.options
+        self.files = [replace(review.file, markers=tuple(review.file_markers))]
+        self.options = review.options
         self.earlier: Profile | None = None
         self.missing = ""
 
         self.name = name_box()
-        self.name.setEditText(feed.file.details.participant[:LONGEST_NAME])
+        self.name.setEditText(review.file.details.participant[:LONGEST_NAME])
         if field := self.name.lineEdit():
             field.selectAll()
         self.kind = QComboBox()

@@ -10,6 +10,7 @@ from ...storage.markers.marker import Marker
 from ..choices import Menu
 from ..command_ids import Id
 from ..context import Context
+from ..feed import Review
 from ..panels.marker_list import MarkerList
 from ..panels.timeline_plot import TimelinePlot
 from .edits import MarkerEdits
@@ -32,22 +33,18 @@ class Labelling:
         plot.pointer.menu_asked.connect(self._offer_changes)
         plot.pointer.opened.connect(self.edit)
         marker_list.chosen_changed.connect(lambda: plot.show_chosen(marker_list.chosen))
-        context.commands.add(Id.STRETCH, self._add_at_cursor, self._why_not)
+        context.add_review_command(Id.STRETCH, self._add_at_cursor, self._why_not)
 
     def edit(self, stretch: Marker) -> None:
         self._open_dialog(stretch, stretch)
 
-    def _why_not(self) -> str:
-        feed = self._context.feed
-        if feed.file is None:
-            return "Stretches can be labelled once their recording is opened."
-        return "" if feed.is_review else "The replay is being recorded. Stop recording first."
+    def _why_not(self, review: Review) -> str:
+        return "" if review.can_edit else "The replay is being recorded. Stop recording first."
 
-    def _add_at_cursor(self) -> None:
-        feed = self._context.feed
-        assert feed.file is not None
-        end_s = min(round(feed.snapshot.t, 1) + _PROPOSED_S, feed.file.duration_s)
-        start_s = max(0.0, end_s - _PROPOSED_S) if feed.at_end else round(feed.snapshot.t, 1)
+    def _add_at_cursor(self, review: Review) -> None:
+        t_s = round(review.snapshot.t, 1)
+        end_s = min(t_s + _PROPOSED_S, review.file.duration_s)
+        start_s = max(0.0, end_s - _PROPOSED_S) if review.at_end else t_s
         self._open_dialog(None, stretch_over((start_s, end_s), ""))
 
     def _ask_label(self, draft: Marker, place: QPoint) -> None:
@@ -80,9 +77,8 @@ class Labelling:
             self._context.told.emit(f"Nothing was changed. {error}")
 
     def _save(self, old: Marker | None, new: Marker) -> None:
-        feed = self._context.feed
-        if feed.file is None:
+        if (review := self._context.review) is None:
             return
-        trimmed = placed(new, old, feed.file_markers, feed.file)
+        trimmed = placed(new, old, review.file_markers, review.file)
         is_cut = new.duration_s - trimmed.duration_s > 0.05
         self._edits.make(old, trimmed, "It was cut to the room there is." if is_cut else "")

@@ -68,7 +68,7 @@ class AnalysisPanel(Card):
         self._stack.setCurrentWidget(view)
         self._bands.setVisible(self.tab in ("bands", "scalp"))
         for button in self._edits:
-            button.setVisible(self.tab == "markers" and self._context.feed.file is not None)
+            button.setVisible(self.tab == "markers" and not self._context.feed.is_live)
 
     def _build(self, tab: str) -> Any:
         if tab == "scalp":

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from PyQt6.QtCore import Qt
 
 from ..context import Context
-from ..feed import Feed
+from ..feed import Feed, Line
 from ..head_map import BAD_SIGNAL, GOOD, IGNORED, NONE, WEAK, HeadMap, Look
 from ..widgets import STRETCH, Card, column, plain_label, row, set_tone
-from .gauge_words import Line
 
 _MOST_NAMED = 4
 _COUNTED = (GOOD, WEAK, NONE, BAD_SIGNAL, IGNORED)
@@ -36,8 +35,8 @@ class ContactPanel(Card):
 
     def refresh(self) -> None:
         feed = self._context.feed
-        snapshot, profile = feed.snapshot, feed.engine.profile
-        ignored = profile.ignored_sensors if profile and not feed.shows_recorded else ()
+        snapshot, profile = feed.snapshot, feed.origin.profile
+        ignored = profile.ignored_sensors if profile else ()
         bad_sensors = {*_bad_now(feed), *self._crossed_out()}
         if feed.link_is_down:
             self.map.show_contact(None)
@@ -60,7 +59,7 @@ def _bad_now(feed: Feed) -> tuple[str, ...]:
 
 def _advice(feed: Feed, looks: dict[str, Look]) -> Line:
     """A replay gets the finding alone, since it is too late for a remedy."""
-    snapshot, is_live = feed.snapshot, feed.file is None
+    snapshot, is_live = feed.snapshot, feed.is_live
     if feed.link_is_down:
         return Line("No link to the headset." if is_live else "The replay has ended.", "danger")
     if snapshot.signal_alone:

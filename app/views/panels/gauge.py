@@ -9,6 +9,7 @@ from ..choices import quiet
 from ..command_ids import Id
 from ..commands import key_text
 from ..context import Context
+from ..feed import Line
 from ..widgets import (
     STRETCH,
     Card,
@@ -21,7 +22,7 @@ from ..widgets import (
     set_tone,
 )
 from .dial import Dial
-from .gauge_words import Line, feed_provenance, gauge_words, offer, recorded_alerts
+from .gauge_words import gauge_words
 
 _SHORT_WARNINGS = {EYES: "Mostly follows the eyes", MUSCLE: "Mostly follows muscle"}
 
@@ -61,29 +62,21 @@ class GaugePanel(Card):
 
     def refresh(self) -> None:
         feed = self._context.feed
-        profile, words, info = feed.engine.profile, gauge_words(feed), feed.snapshot.info
-        both = profile is not None and profile.has_stress
-        uncalibrated = profile is None
-        if feed.recorded and feed.shows_recorded:
-            profile = None  # the recorded readings did not come from the chosen profile
-            gauge = feed.recorded.gauge
-            use = gauge.profile_at(feed.snapshot.t) if gauge else None
-            both = feed.recorded.has_stress
-            uncalibrated = use is not None and not use.wearer
+        origin, words, info = feed.origin, gauge_words(feed), feed.snapshot.info
+        profile, alerts = origin.profile, origin.past_alerts
         self._heading.setText("WORKLOAD · SIMULATED" if info and info.simulated else "WORKLOAD")
         caption = ""
-        if both:
+        if origin.has_stress:
             caption = "workload"
-        elif uncalibrated:
+        elif origin.uncalibrated:
             caption = "uncalibrated"
         self.workload.show_value(words.workload, words.level, caption)
-        self.stress.setVisible(both)
+        self.stress.setVisible(origin.has_stress)
         self.stress.show_value(words.stress, words.stress_level, "stress")
         _show(self.status, words.status)
-        alerts = recorded_alerts(feed)
         _show(self.remedy, Line(alerts, "danger") if alerts else Line(words.remedy))
         self.remedy.setVisible(bool(alerts or words.remedy))
-        _show(self.provenance, feed_provenance(feed))
+        _show(self.provenance, origin.line)
         self._show_doubts(profile.warning if profile else "")
         self.provenance.setToolTip(plain_tip("\n".join(profile.notes)) if profile else "")
         if layout := self.layout():  # Qt would let wrapped text run over the dial
@@ -92,7 +85,7 @@ class GaugePanel(Card):
     def _show_doubts(self, warning: str) -> None:
         feed, calibrate = self._context.feed, self._context.actions[Id.CALIBRATE]
         self.held_back.setVisible(feed.snapshot.alerts_held_back)
-        way = offer(feed)
+        way = feed.origin.offer
         self.offer.setText(f"{way} ({key_text(calibrate)})")
         self.offer.setVisible(bool(way) and calibrate.isEnabled())
         _show(self.warning, Line(_SHORT_WARNINGS.get(warning, warning), "warning"))

@@ -96,7 +96,7 @@ class MarkerList(QTableView):
         if markers is self._table.markers:
             return
         bar = self.verticalScrollBar()
-        follows = feed.file is None and bar is not None and bar.value() == bar.maximum()
+        follows = feed.is_live and bar is not None and bar.value() == bar.maximum()
         self._table.beginResetModel()
         self._table.markers = markers
         self._table.endResetModel()

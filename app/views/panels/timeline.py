@@ -5,7 +5,6 @@ import math
 import numpy as np
 from PyQt6.QtWidgets import QLabel
 
-from ...offline.labelled_files import was_fitted_to
 from ...time_text import clock_text
 from .. import theme
 from ..context import Context
@@ -56,12 +55,12 @@ class TimelinePanel(Card):
     def refresh(self) -> None:
         feed, plot = self._context.feed, self.plot
         markers, timeline, t_s = feed.all_markers(), feed.timeline(), feed.snapshot.t
-        threshold: float | None = self._context.settings.alert_high
-        if feed.recorded and feed.shows_recorded:
-            threshold = feed.recorded.gauge.alert_threshold if feed.recorded.gauge else None
-        span_s = max(1.0, feed.file.duration_s) if feed.file else _round_span_s(t_s)
-        playhead_px = round(t_s * plot.axis.px_per_s) if feed.file else None
-        plot.pointer.can_edit = feed.is_review
+        threshold = feed.alert_threshold(self._context.settings.alert_high)
+        span_s, playhead_s, playhead_px = _round_span_s(t_s), None, None
+        if review := self._context.review:
+            span_s, playhead_s = max(1.0, review.file.duration_s), t_s
+            playhead_px = round(t_s * plot.axis.px_per_s)
+        plot.pointer.can_edit = feed.can_edit
         self._show_hint(feed)
         moment = (span_s, playhead_px, timeline.seconds_at, threshold, theme.colours())
         if markers is not self._markers:
@@ -75,7 +74,7 @@ class TimelinePanel(Card):
         self._shown = moment
         plot.timeline, plot.threshold, plot.axis.whole_s = timeline, threshold, span_s
         self._follow_playhead(t_s)
-        plot.playhead_s = t_s if feed.file else None
+        plot.playhead_s = playhead_s
         plot.update()
         spent = {name: s for name, s in timeline.seconds_at.items() if s or name == "withheld"}
         totals = (f"{name.capitalize()} {clock_text(s)}" for name, s in spent.items())
@@ -97,13 +96,12 @@ class TimelinePanel(Card):
             plot.axis.start_at(t_s - plot.axis.shown_s / 4)
 
     def _show_hint(self, feed: Feed) -> None:
-        file, profile = feed.file, feed.engine.profile
-        is_no_test = file and profile and not feed.shows_recorded and was_fitted_to(profile, file)
+        is_no_test = feed.origin.is_no_test
         how = _HOW_TO_EDIT if self.plot.pointer.stretches else _HOW_TO_LABEL
         self.hint.setText(_NO_TEST if is_no_test else how)
         set_tone(self.hint, "warning" if is_no_test else "")
-        self.hint.setVisible(feed.is_review)
-        self.plot.setMinimumHeight(76 if feed.is_review else 56)
+        self.hint.setVisible(feed.can_edit)
+        self.plot.setMinimumHeight(76 if feed.can_edit else 56)
 
 
 def _legend(*, with_stress: bool) -> str:

@@ -58,7 +58,7 @@ class TracesPanel(Card):
         self._show_overlays(int(end_s(self._frozen) if self._frozen else feed.snapshot.t))
         stopped = self._frozen is not None or feed.paused or feed.at_end
         self._context.actions[Id.PAUSE].setIconText("Play" if stopped else "Pause")
-        self._pause.setVisible(feed.replay is None)
+        self._pause.setVisible(feed.is_live)
         unit = clock_unit(feed.snapshot.t)
         self._state.setText("Paused. Monitoring goes on." if self._frozen else unit)
         set_tone(self._state, "warning" if self._frozen else "")
@@ -89,11 +89,10 @@ class TracesPanel(Card):
         self.view.redraw()
 
     def _pause_or_go_on(self) -> None:
-        feed = self._context.feed
-        if feed.replay is not None:
-            feed.pause(not (feed.paused or feed.at_end))
+        if review := self._context.review:
+            review.play_or_pause()
         else:
-            self._frozen = None if self._frozen else feed.recent(KEPT_S)
+            self._frozen = None if self._frozen else self._context.feed.recent(KEPT_S)
 
     def _show_settings(self) -> None:
         style = self._style()
