@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from mindgauge.app.api import Monitor, send_marker
-from mindgauge.app.engine import recorder
 from mindgauge.app.engine.connections import Connections
+from mindgauge.app.engine.recorder import thread
 from mindgauge.app.engine.recordings import with_wearer
 from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
@@ -51,7 +51,7 @@ def record(engine, seconds):
 
 
 def test_a_power_cut_costs_at_most_three_seconds(fed_engine, tmp_path, drive, monkeypatch):
-    monkeypatch.setattr(recorder, "time", SimpleNamespace(monotonic=fed_engine.clock))
+    monkeypatch.setattr(thread, "time", SimpleNamespace(monotonic=fed_engine.clock))
     fed_engine.start_recording(path := tmp_path / "a.edf")
     sizes = []
     for _ in range(8):
@@ -67,7 +67,7 @@ def test_a_file_is_dated_by_its_first_sample_however_late_it_opens(
     fed_engine, tmp_path, monkeypatch
 ):
     release = Event()
-    monkeypatch.setattr(recorder, "space_warning", lambda _: release.wait() and "")
+    monkeypatch.setattr(thread, "space_warning", lambda _: release.wait() and "")
     fed_engine.start_recording(tmp_path / "a.edf")
     fed_engine.feed(2)
     fed_engine.clock.advance(598)
@@ -79,7 +79,7 @@ def test_a_file_is_dated_by_its_first_sample_however_late_it_opens(
 
 @pytest.mark.parametrize("everywhere", [False, True])
 def test_a_failed_sync_costs_no_sample(fed_engine, tmp_path, drive, monkeypatch, everywhere):
-    monkeypatch.setattr(recorder, "SYNC_EVERY_S", 3600)  # so that it is the last sync that fails
+    monkeypatch.setattr(thread, "SYNC_EVERY_S", 3600)  # so that it is the last sync that fails
     fed_engine.start_recording(path := tmp_path / "a.edf")
     record(fed_engine, 3)
     inode = path.stat().st_ino
@@ -97,7 +97,7 @@ def test_a_failed_sync_costs_no_sample(fed_engine, tmp_path, drive, monkeypatch,
 
 def test_a_hung_disk_raises_the_alarm_and_holds_up_no_stop(fed_engine, tmp_path, monkeypatch):
     release = Event()
-    monkeypatch.setattr(recorder, "STALL_S", 0.05)
+    monkeypatch.setattr(thread, "STALL_S", 0.05)
     monkeypatch.setattr(RecordingWriter, "sync", lambda _: release.wait())
     fed_engine.start_recording(tmp_path / "a.edf")
     try:

@@ -23,9 +23,8 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from mindgauge.app.engine import recorder
 from mindgauge.app.engine.pipeline import Pipeline
-from mindgauge.app.engine.recorder import Recorder
+from mindgauge.app.engine.recorder import Recorder, thread
 from mindgauge.app.storage.disk import sync
 from mindgauge.app.storage.recordings import TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
@@ -306,6 +305,6 @@ def test_every_sample_reading_and_marker_is_stored_once_at_its_true_time(monkeyp
     monkeypatch.setattr(Pipeline, "__init__", lambda *_: None)
     monkeypatch.setattr(Pipeline, "close", lambda _: None)
     monkeypatch.setattr(Pipeline, "process", read)
-    monkeypatch.setattr(recorder, "TICK_S", 0.001)
-    monkeypatch.setattr(recorder, "SYNC_EVERY_S", 0)
+    monkeypatch.setattr(thread, "TICK_S", 0.001)
+    monkeypatch.setattr(thread, "SYNC_EVERY_S", 0)
     run_state_machine_as_test(Day, settings=settings(max_examples=30, stateful_step_count=30))

@@ -11,7 +11,7 @@ from ...offline.labelled_files import was_fitted_to
 from ...offline.readings import origin_note, other_person_warning
 from ...storage.markers.marker import Marker
 from ...storage.markers.stored_alerts import stored_alerts
-from ...storage.profiles.names import BUILT_IN
+from ...storage.profiles import BUILT_IN
 from ...storage.recordings import ProfileUse, Recording, StoredGauge
 
 _VERDICT_TONES: dict[str, str] = {Verdict.UNVERIFIED: "warning", Verdict.UNUSABLE: "danger"}

@@ -15,8 +15,8 @@ from ....models.profile import Profile
 from ...errors import InputError
 from ...offline.labelled_files import SHORTEST_BLOCK_S, WORDS, fit_files
 from ...protocols import result_words
-from ...storage.profiles import store
-from ...storage.profiles.names import full_name
+from ...storage import profiles
+from ...storage.profiles import full_name
 from ..context import Context
 from ..dialogs.form import dialog_button
 from ..feed import Review
@@ -100,7 +100,9 @@ class CalibrateDialog(QDialog):
     def _fit(self) -> None:
         page = self.files_page
         try:
-            wearer, work = store.place_of(store.wearer_name(page.name.currentText()), page.work)
+            wearer, work = profiles.place_of(
+                profiles.wearer_name(page.name.currentText()), page.work
+            )
         except InputError as error:
             page.refuse(str(error))
             page.name.setFocus()
@@ -156,8 +158,8 @@ class CalibrateDialog(QDialog):
                 return
         name = full_name(profile.wearer, profile.work)
         try:
-            store.update_profile(earlier, profile, name)
-        except store.ProfileChangedError as error:
+            profiles.update_profile(earlier, profile, name)
+        except profiles.ProfileChangedError as error:
             self.files_page.look_up()
             self._show_files()
             self.files_page.refuse(str(error))

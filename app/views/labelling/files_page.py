@@ -13,8 +13,7 @@ from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
 from ...storage.doubt import InDoubt
-from ...storage.profiles.names import files_of
-from ...storage.profiles.store import LONGEST_NAME
+from ...storage.profiles import LONGEST_NAME, files_of
 from ...storage.recording import ReadOptions, Recording
 from ...storage.recordings import open_recording, parts_of
 from ..controls.sources import file_filters

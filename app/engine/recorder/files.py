@@ -7,19 +7,19 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from ...device.chunk import Chunk
-from ...device.clock import Clock, ClockTime, StreamTime
-from ..errors import InputError
-from ..storage.details import Details
-from ..storage.disk.names import free_path
-from ..storage.recordings import TrialRow
-from ..storage.recordings.side_files.status import PartHeading, part_name
-from ..storage.writing import GaugeState
-from .notices import Notices
-from .places import next_part
-from .recording_part import RecordingPart
-from .signal_alone import OFF, ON
-from .streams import Placed, Stream, start_of
+from ....device.chunk import Chunk
+from ....device.clock import Clock, ClockTime, StreamTime
+from ...errors import InputError
+from ...storage.details import Details
+from ...storage.disk.names import free_path
+from ...storage.recordings import TrialRow
+from ...storage.recordings.side_files.status import PartHeading, part_name
+from ...storage.writing import GaugeState
+from ..notices import Notices
+from ..places import next_part
+from ..signal_alone import OFF, ON
+from ..streams import Placed, Stream, start_of
+from .part import RecordingPart
 
 EARLY_S = 0.5
 """A marker that came longer than this before the first sample is worth a notice."""

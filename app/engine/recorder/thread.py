@@ -16,16 +16,16 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
-from ...device.chunk import Chunk
-from ...device.clock import Clock, ClockTime, StreamTime
-from ..storage.details import Details
-from ..storage.writing import GaugeState
-from .backlog import Backlog, joined
-from .notices import DISK_SPACE, Notices
-from .places import check_place, claim, next_part, space_warning, spare_place
-from .recording_files import RecordingFiles
-from .snapshot import Life, RecordingStatus
-from .streams import Placed, Stream, end_of, start_of
+from ....device.chunk import Chunk
+from ....device.clock import Clock, ClockTime, StreamTime
+from ...storage.details import Details
+from ...storage.writing import GaugeState
+from ..backlog import Backlog, joined
+from ..notices import DISK_SPACE, Notices
+from ..places import check_place, claim, next_part, space_warning, spare_place
+from ..snapshot import Life, RecordingStatus
+from ..streams import Placed, Stream, end_of, start_of
+from .files import RecordingFiles
 
 TICK_S = 0.2
 SYNC_EVERY_S = 3.0
