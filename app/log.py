@@ -4,7 +4,7 @@ import logging
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
-from .storage.disk.folders import log_folder
+from .storage.disk import log_folder
 
 
 def log_path() -> Path:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.markers.marker import BlockLabel, Marker
+from mindgauge.app.storage.markers import BlockLabel, Marker
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.storage.writing import RecordingWriter
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer

@@ -21,8 +21,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication
 
-from mindgauge.app.storage.recordings import open_recording
-from mindgauge.app.storage.recordings.side_files.trials import read_trials
+from mindgauge.app.storage.recordings import open_recording, trials_of
 from mindgauge.app.views.feed import open_feed
 from mindgauge.app.views.frame.main_window import MainWindow
 from mindgauge.app.views.request import OpenRequest
@@ -120,7 +119,8 @@ def main():
     with display(), tempfile.TemporaryDirectory() as folder:
         os.environ["MINDGAUGE_HOME"] = folder
         path, seen_s, pressed_s = run_study(Path(folder), trials)
-        markers, rows = open_recording(path).markers, read_trials(path).rows
+        recording = open_recording(path)
+        markers, rows = recording.markers, trials_of(recording)
 
     def errors_against(prefix, true_s):
         onsets_s = [marker.onset_s for marker in markers if marker.text.startswith(prefix)]

@@ -13,11 +13,10 @@ import sys
 
 import pins
 import wine
+from build import build
 from installed_copy import check_installed_copy
 from tools import PROJECT, ROOT, WORK, emptied
 from tree import install_packages
-
-from build import build
 
 BUNDLED_PYTHON = WORK / "tree" / "python"
 TESTING_PYTHON = WORK / "testing-python"

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pyedflib
 import wine
+from build import SETUP, pack
 from tools import PROJECT, WORK, emptied, say
 from wine import HOME, call, press, screenshot, wait_for, windows_path, windows_titled
-
-from build import SETUP, pack
 
 PROGRAM = HOME / "AppData/Local/Programs/Mindgauge"
 COMMAND = PROGRAM / "bin/mindgauge.exe"

@@ -29,7 +29,7 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.offline.evaluation import evaluate
 from mindgauge.app.offline.evaluation_splits import SHUFFLED, SPLITS
 from mindgauge.app.offline.labelling import Selection
-from mindgauge.app.storage.datasets.table import read_table
+from mindgauge.app.storage.datasets import read_table
 from mindgauge.models.methods import DEFAULT, METHODS
 from mindgauge.models.profile import Verdict
 

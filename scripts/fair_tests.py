@@ -13,7 +13,7 @@ from mindgauge.app.offline.evaluation import PEOPLE_FOLDS, evaluate
 from mindgauge.app.offline.evaluation_splits import SPLITS, Fold, Split
 from mindgauge.app.offline.labelled_windows import LabelledWindows, join_examples
 from mindgauge.app.offline.labelling import LabelledBlock, label_people
-from mindgauge.app.storage.datasets.loading import read_dataset
+from mindgauge.app.storage.datasets import read_dataset
 from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.models.calibration import fit_profile
 from mindgauge.models.default import DefaultMethod

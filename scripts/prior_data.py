@@ -8,8 +8,7 @@ import numpy as np
 
 from mindgauge.app.offline.labelled_windows import LabelledWindows, inside
 from mindgauge.app.offline.labelling import Selection, label_people
-from mindgauge.app.storage.datasets.loading import read_dataset
-from mindgauge.app.storage.datasets.stretch import MODERATE
+from mindgauge.app.storage.datasets import MODERATE, read_dataset
 from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.dsp.covariances import mirrored
 from mindgauge.models.default import DefaultMethod, completed

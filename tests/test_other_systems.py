@@ -12,7 +12,7 @@ import pytest
 
 from mindgauge.app import signals
 from mindgauge.app.cli import info, main
-from mindgauge.app.storage.disk import sync
+from mindgauge.app.storage.disk import atomic
 from mindgauge.app.storage.disk.atomic import write_atomically
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
@@ -35,7 +35,7 @@ def mac(monkeypatch):
             raise OSError(mac.refusal, "refused")
         mac.calls.append("full")
 
-    monkeypatch.setattr(sync, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(atomic, "sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setitem(sys.modules, "fcntl", SimpleNamespace(fcntl=fcntl, F_FULLFSYNC=F_FULLFSYNC))
     monkeypatch.setattr(os, "fsync", lambda _: mac.calls.append("plain"))
     return mac

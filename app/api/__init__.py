@@ -4,7 +4,7 @@ from ...device.source import DeviceError
 from ...models.estimate import Estimate
 from ...montage import CHANNELS
 from ..errors import InputError
-from ..storage.markers.marker import Marker
+from ..storage.markers import Marker
 from .eeg import Eeg, read_eeg
 from .eeg import PathLike as PathLike
 from .gauge import Calibration, calibrate, estimate

@@ -14,10 +14,16 @@ from numpy.typing import NDArray
 
 from ...models.estimate import Estimate
 from ...montage import CHANNELS
-from ..storage.doubt import KEYWORDS, worded
-from ..storage.markers.marker import Marker
-from ..storage.recording import ReadOptions, gaps_from, spans_where
-from ..storage.recordings import StoredGauge, open_part
+from ..storage.markers import Marker
+from ..storage.recordings import (
+    KEYWORDS,
+    ReadOptions,
+    StoredGauge,
+    gaps_from,
+    open_part,
+    spans_where,
+    worded,
+)
 
 if TYPE_CHECKING:
     import mne

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..offline.labelling import Selection
 from ..offline.saved_calibration import calibrate_and_save
 from ..storage.profiles import choice_notice, load_profile
-from ..storage.recording import CHUNK_S, ReadOptions
+from ..storage.recordings import CHUNK_S, ReadOptions
 from .eeg import PathLike
 
 _RATES_HZ = range(16, 16385)

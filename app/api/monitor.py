@@ -15,11 +15,9 @@ from ..engine.engine import Engine
 from ..engine.event_stream import EventStream
 from ..engine.snapshot import Alert, Notice
 from ..engine.sources import open_source
-from ..storage.details import Details
-from ..storage.doubt import KEYWORDS, worded
-from ..storage.markers.inbox import post
+from ..storage.markers import post
 from ..storage.profiles import load_profile
-from ..storage.recording import ReadOptions
+from ..storage.recordings import KEYWORDS, Details, ReadOptions, worded
 from .eeg import PathLike
 
 

@@ -8,7 +8,7 @@ import platformdirs
 
 from ...resources import FOLDER
 from ..errors import InputError
-from ..storage.disk.atomic import write_atomically
+from ..storage.disk import write_atomically
 
 EXAMPLES = """
 mindgauge desktop

@@ -21,8 +21,8 @@ from ...device.source import LinkState, LinkStatus
 from ...device.usb.checkup import Findings, check_link
 from ...resources import FOLDER
 from ..errors import InputError
-from ..storage.disk.folders import store_python_warning
-from ..storage.formats.capture import CaptureNotes, notes_path, save_notes
+from ..storage.disk import store_python_warning
+from ..storage.writing import CaptureNotes, notes_path, save_notes
 from .options import add_json, between
 from .output import print_json, printable, tell
 

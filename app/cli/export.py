@@ -9,8 +9,7 @@ from ..offline.bids import export_bids
 from ..offline.entries import gather
 from ..offline.export import export_estimates, export_features
 from ..storage.datasets import UNNAMED
-from ..storage.recordings import open_recording
-from ..storage.recordings.side_files.paths import has_side_name
+from ..storage.recordings import has_side_name, open_recording
 from ..storage.writing import convert
 from .opening import add_read_options, read_options, tell_written, warn, warn_of, with_progress
 from .options import add_json

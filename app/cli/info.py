@@ -6,9 +6,7 @@ from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 
-from ..storage.doubt import with_flags
-from ..storage.recording import Recording
-from ..storage.recordings.overview import last_battery_percent, median_contact
+from ..storage.recordings import Recording, last_battery_percent, median_contact, with_flags
 from .opening import add_read_options, open_and_warn
 from .options import add_json
 from .output import print_json, printable

@@ -6,7 +6,7 @@ import time
 
 from ...device.clock import now
 from ..errors import InputError
-from ..storage.markers.inbox import post
+from ..storage.markers import post
 from .options import positive
 
 EXAMPLES = """

@@ -13,7 +13,7 @@ from ..engine.event_stream import EventStream
 from ..engine.recordings import saved_soon
 from ..engine.sources import open_source
 from ..signals import on_ending_signal
-from ..storage.doubt import with_flags
+from ..storage.recordings import with_flags
 from .opening import read_options
 from .options import add_json, between, positive
 from .output import tell

@@ -6,9 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ...device.chunk import Chunk
-from ..storage.doubt import Doubt, with_flags
-from ..storage.recording import CHUNK_S, UNITS, Play, Recording
-from ..storage.recordings import ReadOptions, open_part
+from ..storage.recordings import (
+    CHUNK_S,
+    UNITS,
+    Doubt,
+    Play,
+    ReadOptions,
+    Recording,
+    open_part,
+    with_flags,
+)
 from .options import between
 from .output import print_json, printable, progress, tell
 

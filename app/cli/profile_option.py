@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...models.profile import Profile
 from ..offline.readings import origin_note, other_person_warning
 from ..storage.profiles import choice_notice, load_profile
-from ..storage.recording import Recording
+from ..storage.recordings import Recording
 from .opening import warn
 from .output import printable, tell
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..offline.entries import gather
 from ..offline.report.page import is_report, render_report
-from ..storage.disk.atomic import write_atomically
+from ..storage.disk import write_atomically
 from .opening import add_read_options, read_options, tell_written, warn_of, with_progress
 from .options import add_json
 from .profile_option import chosen_profile, tell_origin

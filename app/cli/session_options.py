@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..engine.connections import DEFAULT_UDP_PORT, ConnectionSettings
-from ..storage.details import Details
+from ..storage.recordings import Details
 from .opening import add_read_options
 from .options import positive
 

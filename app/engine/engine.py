@@ -15,9 +15,8 @@ from ...device.simulator.simulation import SimulatorSource
 from ...device.source import LinkState, LinkStatus, Source
 from ...models.estimate import Estimate
 from ...models.profile import Profile
-from ..storage.details import Details
-from ..storage.markers.marker import Marker
-from ..storage.recordings import TrialRow
+from ..storage.markers import Marker
+from ..storage.recordings import Details, TrialRow
 from .alerts import AlertRules, AlertWatch
 from .awake import StayAwake
 from .marker_desk import MarkerDesk

@@ -7,7 +7,7 @@ from ...device.lsl.source import LslSource
 from ...device.lsl.streams import LslStream
 from ...montage import CHANNELS
 from ..errors import InputError
-from ..storage.interpreting.columns import Columns, key
+from ..storage.interpreting import Columns, key
 
 _IN_STANDARD_ORDER = "epoc x"
 """emotiv-lsl's outlet, whose order is known without labels."""

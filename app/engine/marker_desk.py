@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...device.chunk import Chunk
 from ...device.clock import Clock, ClockTime, StreamTime
-from ..storage.markers.marker import Marker
+from ..storage.markers import Marker
 from ..storage.recordings import TrialRow
 from .marker_log import MarkerLog
 from .notices import Notices

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 from threading import Lock
 
-from ..storage.markers.marker import Marker
+from ..storage.markers import Marker
 
 MOST_SHOWN = 200_000
 _onset_s = attrgetter("onset_s")

@@ -11,8 +11,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from ..errors import InputError
-from ..storage.disk.folders import recordings_folder
-from ..storage.disk.locks import locked
+from ..storage.disk import locked, recordings_folder
 
 LOW_SPACE_BYTES = 500_000_000  # a shift at 256 Hz takes about half of this
 SPARE_SPACE_BYTES = 20_000_000

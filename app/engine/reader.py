@@ -17,7 +17,7 @@ from ...device.simulator.simulation import SimulatorSource
 from ...device.source import DeviceError, LinkStatus, Source
 from ..errors import InputError
 from ..log import log_path
-from ..storage.markers.marker import Marker
+from ..storage.markers import Marker
 from .awake import StayAwake
 from .backlog import Backlog
 from .marker_desk import MarkerDesk

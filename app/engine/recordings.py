@@ -10,8 +10,8 @@ from typing import Any
 from ...device.clock import Clock, ClockTime
 from ...models.profile import Profile
 from ..errors import InputError
-from ..storage.details import Details
 from ..storage.profiles import BUILT_IN
+from ..storage.recordings import Details
 from .awake import StayAwake
 from .notices import Notices
 from .recorder import Recorder

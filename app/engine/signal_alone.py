@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...device.chunk import UNKNOWN_CONTACT, Chunk
-from ..storage.markers.marker import Marker
-from ..storage.recording import Play, Recording
+from ..storage.markers import Marker
+from ..storage.recordings import Play, Recording
 
 ON, OFF = "signal-alone/on", "signal-alone/off"
 DISAGREEMENT = "The contact levels are bad, but the signal looks like EEG."

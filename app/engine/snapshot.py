@@ -11,7 +11,7 @@ from ...device.chunk import StreamInfo
 from ...device.clock import StreamTime
 from ...device.source import LinkStatus
 from ...models.estimate import Estimate
-from ..storage.details import Details
+from ..storage.recordings import Details
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from ...device.simulator.transmitter import MODELS
 from ...device.source import Source
 from ...device.usb.headset import HeadsetSource
 from ..errors import InputError
-from ..storage.recording import Recording
-from ..storage.recordings import ReadOptions, open_recording
+from ..storage.recordings import ReadOptions, Recording, open_recording
 from .lsl_source import open_lsl
 
 

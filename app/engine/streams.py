@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from ...device.chunk import Chunk
 from ...device.clock import ClockTime, StreamTime
-from ..storage.markers.marker import Marker
+from ..storage.markers import Marker
 from .sample_clock import SampleClock
 
 T = TypeVar("T")

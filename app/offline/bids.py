@@ -10,12 +10,19 @@ from pathlib import Path
 from ...montage import CHANNELS
 from ..errors import InputError
 from ..storage.datasets import UNNAMED
-from ..storage.disk.names import draft_folder
-from ..storage.disk.tables import csv_text, safe_cell
-from ..storage.markers.marker import Marker
-from ..storage.recording import PADDING, Play, Recording
-from ..storage.recordings import Excerpt, SeenSignal, new_periods, open_part, trials_of
-from ..storage.recordings.side_files.status import status_path
+from ..storage.disk import csv_text, draft_folder, safe_cell
+from ..storage.markers import Marker
+from ..storage.recordings import (
+    PADDING,
+    Excerpt,
+    Play,
+    Recording,
+    SeenSignal,
+    new_periods,
+    open_part,
+    status_path,
+    trials_of,
+)
 from ..storage.writing import write_edf
 from ..version import VERSION
 from .bids_folder import (

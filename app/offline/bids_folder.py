@@ -9,12 +9,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..storage.disk.atomic import write_atomically
-from ..storage.disk.names import publish
-from ..storage.disk.tables import read_text, sniff_encoding
-from ..storage.formats.edf.header import read_header
-from ..storage.formats.edf.identity import read_identity
-from ..storage.recordings.finding import BIDS_DESCRIPTION
+from ..storage.disk import publish, read_text, sniff_encoding, write_atomically
+from ..storage.recordings import BIDS_DESCRIPTION, our_edf
 
 PERSON_KEY = "MindgaugePerson"
 TASK_KEY = "MindgaugeTask"
@@ -181,6 +177,6 @@ def _stored(sidecar: Path, key: str) -> str:
 
 def _name_in(edf: Path) -> str:
     with suppress(InputError, OSError):
-        if identity := read_identity(read_header(edf), edf):
-            return identity.details.participant
+        if ours := our_edf(edf):
+            return ours.details.participant
     return ""

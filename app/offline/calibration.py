@@ -12,7 +12,7 @@ from ...models.errors import ModelError
 from ...models.methods import DEFAULT, get_method, method_name
 from ...models.profile import MOST_IGNORED_IN_PROFILE, Profile
 from ...montage import CHANNELS
-from ..storage.datasets.loading import read_dataset
+from ..storage.datasets import read_dataset
 from ..storage.profiles import decode, encode
 from ..storage.recordings import Excerpt, ReadOptions, Wording, fingerprint_of, found_in
 from . import priors

@@ -14,7 +14,7 @@ from ..storage.datasets import (
     stretches_of,
     without_repeats,
 )
-from ..storage.markers.marker import BlockLabel
+from ..storage.markers import BlockLabel
 from ..storage.recordings import (
     FLAGS,
     Excerpt,

@@ -13,7 +13,7 @@ from ...models.gauge import LEVELS
 from ...models.methods import DEFAULT, get_method, method_name
 from ...models.metrics import Scores, balanced_over_people, interval_over_people
 from ..errors import InputError
-from ..storage.datasets.loading import read_dataset
+from ..storage.datasets import read_dataset
 from ..storage.recordings import ReadOptions
 from . import priors
 from .calibration import Progress, no_progress

@@ -3,7 +3,7 @@
 from io import BytesIO
 from pathlib import Path
 
-from ..storage.disk.atomic import write_atomically
+from ..storage.disk import write_atomically
 from .evaluation import Evaluation
 
 SUFFIXES = (".png", ".svg", ".pdf")

@@ -12,9 +12,8 @@ from ...models.profile import Profile
 from ...montage import CHANNELS
 from ..engine.signal_alone import chunks_to_judge
 from ..engine.windowing import Windowing
-from ..storage.disk.names import new_file
-from ..storage.disk.tables import csv_text, safe_cell
-from ..storage.recording import Play, Recording
+from ..storage.disk import csv_text, new_file, safe_cell
+from ..storage.recordings import Play, Recording
 from .readings import gauge_to_show, read_afresh, use_of
 
 _FEATURE_NAMES = (

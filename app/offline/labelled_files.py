@@ -1,15 +1,14 @@
 """What a wearer's labelled recordings lack for a calibration, and the profile that they give."""
 
 from collections import Counter
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
 
 from ...dsp.windows import WINDOW_S
 from ...models import history
 from ...models.profile import Profile
-from ..storage.markers.marker import BlockLabel, Marker
-from ..storage.recording import ReadOptions, Recording
-from ..storage.recordings import Excerpt, found_in
+from ..storage.datasets import stretches_of
+from ..storage.markers import BlockLabel, Marker
+from ..storage.recordings import Excerpt, ReadOptions, Recording, found_in
 
 SHORTEST_BLOCK_S = 2 * WINDOW_S + 1
 """Twice a window, and a second for the step between windows."""
@@ -54,10 +53,14 @@ def can_be_tested(markers: Sequence[Marker]) -> bool:
     return min(len(lengths["easy"] + lengths["rest"]), len(lengths["hard"])) >= 2
 
 
-@lru_cache(maxsize=8)
-def was_fitted_to(profile: Profile, file: Recording) -> bool:
+def was_fitted_to(profile: Profile, signal: Iterable[Excerpt]) -> bool:
     """Whether the profile's model has learnt from any of this signal. It reads all of it."""
-    return bool(found_in([Excerpt(file)], history.fingerprint_of_all(profile)))
+    return bool(found_in(signal, history.fingerprint_of_all(profile)))
+
+
+def labelled_signal(file: Recording) -> list[Excerpt]:
+    """What a calibration would learn from."""
+    return [Excerpt(file, each.start_s, each.end_s) for each in stretches_of(file, "", "")]
 
 
 def fit_files(

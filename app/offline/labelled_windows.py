@@ -18,7 +18,7 @@ from ..engine.signal_alone import chunks_to_judge, signal_alone_notes
 from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
-from ..storage.datasets.stretch import Stretch
+from ..storage.datasets import Stretch
 from ..storage.recordings import Excerpt, ReadOptions, Wording, open_part
 from .labelling import LabelledBlock, Person
 

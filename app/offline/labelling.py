@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...models.default import RATING_BOUNDARIES
 from ...models.windows import UNKNOWN
 from ..errors import InputError
-from ..storage.datasets.stretch import MODERATE, STRESS_STATES, Stretch, level_name
+from ..storage.datasets import MODERATE, STRESS_STATES, Stretch, level_name
 
 _RANKS = {"rest": 0, "low": 0, MODERATE: 1, "high": 2}
 

@@ -11,8 +11,7 @@ from ..engine.pipeline import Pipeline
 from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
 from ..storage.profiles import BUILT_IN
-from ..storage.recording import Play, Recording
-from ..storage.recordings import ProfileUse, StoredGauge
+from ..storage.recordings import Play, ProfileUse, Recording, StoredGauge
 
 
 def gauge_to_show(recording: Recording, profile: Profile | None) -> StoredGauge | None:

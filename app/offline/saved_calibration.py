@@ -8,10 +8,9 @@ from ...models.methods import DEFAULT, get_method, method_name
 from ...models.profile import Profile
 from ..errors import InputError
 from ..storage import profiles
-from ..storage.datasets.loading import read_dataset
+from ..storage.datasets import read_dataset
 from ..storage.profiles import files_of, full_name, split_name
-from ..storage.recording import ReadOptions
-from ..storage.recordings import Wording
+from ..storage.recordings import ReadOptions, Wording
 from .calibration import Progress, calibrate, no_progress, refresh
 from .labelling import Selection, label_people
 

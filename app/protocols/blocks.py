@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from random import Random
 
-from ..storage.markers.marker import BlockLabel
+from ..storage.markers import BlockLabel
 from ..storage.recordings import TrialRow
 from .logbook import Logbook
 from .multitask_script import play_multitask, practise_multitask

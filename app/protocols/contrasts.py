@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..storage.markers.marker import OWN_TASK
+from ..storage.markers import OWN_TASK
 from .tasks import DIVISORS, FIXATION, Addition, Modulus, Multitask, NBack, Task
 
 

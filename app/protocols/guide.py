@@ -15,7 +15,6 @@ from ..engine.recordings import saved_soon
 from ..errors import InputError
 from ..log import log_path
 from ..offline import calibration
-from ..storage.details import Details
 from ..storage.profiles import (
     ProfileChangedError,
     full_name,
@@ -24,6 +23,7 @@ from ..storage.profiles import (
     update_profile,
     wearer_name,
 )
+from ..storage.recordings import Details
 from .contrasts import LETTERS, Contrast
 from .guide_script import GuideScript
 from .logbook import Logbook

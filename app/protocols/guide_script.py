@@ -11,7 +11,7 @@ from random import Random
 from ...dsp.alpha import USUAL_ALPHA_HZ, alpha_peak
 from ..engine.signal_alone import CAUTION, DISAGREEMENT
 from ..offline.labelled_windows import IGNORE_PREFIX
-from ..storage.markers.marker import OWN_TASK, BlockLabel
+from ..storage.markers import OWN_TASK, BlockLabel
 from .blocks import TaskBlock, ask_consent, play_block, play_practice
 from .contrasts import REMAINDERS, Contrast, Side
 from .logbook import Logbook

@@ -6,9 +6,8 @@ from dataclasses import replace
 from ...device.clock import ClockTime
 from ...device.simulator.simulation import SimulatorSource
 from ..engine.engine import Engine
-from ..storage.datasets.stretch import MODERATE
-from ..storage.markers.marker import BlockLabel
-from ..storage.markers.ratings import rating_text
+from ..storage.datasets import MODERATE
+from ..storage.markers import BlockLabel, rating_text
 from ..storage.recordings import TrialRow
 from .scene import Outcome
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ...models.profile import Profile, Verdict
-from ..storage.markers.marker import BlockLabel
+from ..storage.markers import BlockLabel
 from ..time_text import date_text
 
 # Verdict -> a headline, and how far to trust the gauge.

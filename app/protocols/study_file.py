@@ -11,8 +11,8 @@ from typing import Any
 
 from ...resources import FOLDER
 from ..errors import InputError
-from ..storage.datasets.stretch import MODERATE
-from ..storage.disk.tables import read_text, sniff_encoding
+from ..storage.datasets import MODERATE
+from ..storage.disk import read_text, sniff_encoding
 from . import orders, tasks
 from .blocks import TaskBlock
 from .generators import target_count

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..engine.engine import Engine
 from ..engine.recordings import saved_soon
 from ..engine.snapshot import Life
-from ..storage.details import Details
+from ..storage.recordings import Details
 from .logbook import Logbook
 from .player import Player
 from .study import Study, StudyScript, Work

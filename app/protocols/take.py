@@ -5,8 +5,8 @@ from pathlib import Path
 from ..engine.engine import Engine
 from ..engine.recorder import Recorder
 from ..errors import InputError
-from ..storage.details import Details
-from ..storage.disk.names import new_recording_path
+from ..storage.recordings import Details
+from ..storage.writing import new_recording_path
 
 
 def running_notice(engine: Engine) -> str:

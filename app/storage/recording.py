@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from ...device.chunk import Chunk, StreamInfo
 from ...models.estimate import Estimate
 from ..errors import InputError
-from .details import Details
 from .doubt import Doubt, FirstRows, Option
 from .markers.marker import Marker
 
@@ -25,6 +24,15 @@ UNITS = ("uV", "mV", "V", "counts14", "counts16", "signed14", "signed16")
 
 Span = tuple[int, int]
 """Sample indexes: the first, and the one after the last."""
+
+
+@dataclass(frozen=True)
+class Details:
+    """What the user says about a recording."""
+
+    participant: str = ""
+    study: str = ""
+    notes: str = ""
 
 
 @dataclass(frozen=True)

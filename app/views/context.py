@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
-from ..storage.disk.folders import recordings_folder
+from ..storage.disk import recordings_folder
 from ..storage.settings import Settings, SettingsFile
 from .command_ids import Id
 from .commands import Commands

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..engine.connections import ConnectionSettings
-from ..storage.details import Details
-from ..storage.recordings import ReadOptions
+from ..storage.recordings import Details, ReadOptions
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ import numpy as np
 from PyQt6.QtCore import QProcess
 from PyQt6.QtWidgets import QApplication
 
-from ..storage.disk.atomic import write_atomically
-from ..storage.disk.folders import settings_folder
+from ..storage.disk import settings_folder, write_atomically
 
 _PLAYERS = ("afplay", "paplay", "pw-play", "aplay")
 _RATE_HZ = 22050

@@ -14,10 +14,9 @@ from mindgauge.app.api import Monitor, send_marker
 from mindgauge.app.engine.connections import Connections
 from mindgauge.app.engine.recorder import thread
 from mindgauge.app.engine.recordings import with_wearer
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings import TrialRow, open_part
+from mindgauge.app.storage.recordings import Details, TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.recordings.side_files.trials import trials_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
@@ -40,7 +39,7 @@ def drive(monkeypatch):
             raise OSError(errno.EIO, os.strerror(errno.EIO))
         drive.sizes[facts.st_ino] = facts.st_size
 
-    monkeypatch.setattr("mindgauge.app.storage.disk.sync.sys", SimpleNamespace(platform="linux"))
+    monkeypatch.setattr("mindgauge.app.storage.disk.atomic.sys", SimpleNamespace(platform="linux"))
     monkeypatch.setattr(os, "fsync", fsync)
     return drive
 

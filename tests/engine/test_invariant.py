@@ -25,7 +25,7 @@ from hypothesis.stateful import (
 
 from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.engine.recorder import Recorder, thread
-from mindgauge.app.storage.disk import sync
+from mindgauge.app.storage.disk import atomic
 from mindgauge.app.storage.recordings import TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.appender import EdfAppender
@@ -301,7 +301,7 @@ def test_every_sample_reading_and_marker_is_stored_once_at_its_true_time(monkeyp
     caplog.set_level(logging.CRITICAL, "mindgauge.app.engine")
     failing(EdfAppender, "append")
     failing(OwnFile, "sync")
-    monkeypatch.setattr(sync.os, "fsync", lambda _: None)
+    monkeypatch.setattr(atomic.os, "fsync", lambda _: None)
     monkeypatch.setattr(Pipeline, "__init__", lambda *_: None)
     monkeypatch.setattr(Pipeline, "close", lambda _: None)
     monkeypatch.setattr(Pipeline, "process", read)

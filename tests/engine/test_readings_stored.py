@@ -7,8 +7,8 @@ import pytest
 from mindgauge.app.engine.notices import Notices
 from mindgauge.app.engine.recorder import Recorder
 from mindgauge.app.engine.streams import Placed, Stream
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.disk import sync
+from mindgauge.app.storage.disk import atomic
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing import GaugeState
 from mindgauge.device.chunk import StreamInfo
@@ -49,7 +49,7 @@ def recorded(folder, rate_hz, edges, is_late):
 
 @pytest.mark.parametrize("rate_hz", [128, 256, 100])
 def test_every_offset_in_the_first_part_and_a_later_one(tmp_path, monkeypatch, rate_hz):
-    monkeypatch.setattr(sync.os, "fsync", lambda _: None)
+    monkeypatch.setattr(atomic.os, "fsync", lambda _: None)
     step = rate_hz // 4
     for offset in range(step):
         edges = offset, 7 * step + offset, 14 * step + offset

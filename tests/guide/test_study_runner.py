@@ -14,8 +14,7 @@ from mindgauge.app.protocols.study_file import load_study, shipped_studies
 from mindgauge.app.protocols.study_session import StudySession
 from mindgauge.app.protocols.take import running_notice
 from mindgauge.app.storage.datasets.loading import read_dataset
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.views.study.runner import StudyRunner
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from support.fed import wait_until

@@ -12,12 +12,11 @@ from mindgauge.app.offline.entries import gather
 from mindgauge.app.offline.readings import other_person_warning
 from mindgauge.app.offline.report.page import render_report
 from mindgauge.app.storage.datasets.loading import read_dataset
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.markers.ratings import block_ratings
-from mindgauge.app.storage.markers.stored_alerts import stored_alerts
+from mindgauge.app.storage.markers.meanings import block_ratings, stored_alerts
 from mindgauge.app.storage.profiles.store import load_profile
 from mindgauge.app.storage.recordings import (
+    Details,
     ReadOptions,
     TrialRow,
     open_part,

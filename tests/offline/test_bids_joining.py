@@ -6,9 +6,8 @@ import pytest
 
 from mindgauge.app.cli.main import main
 from mindgauge.app.offline import bids_folder
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import Details, open_recording
 from support.bids import bids_errors
 from support.labelled import simulate
 from support.recordings import EPOC, counted_chunk, record

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from mindgauge.app.cli.main import main
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.recordings import describe, grouped, open_recording
+from mindgauge.app.storage.recordings import Details, describe, grouped, open_recording
 from mindgauge.app.storage.recordings.finding import candidates_in
 from mindgauge.app.storage.recordings.overview import usable_share
 from mindgauge.app.storage.recordings.side_files.paths import recording_of

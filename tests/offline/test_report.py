@@ -10,10 +10,8 @@ from mindgauge.app.offline.entries import gather
 from mindgauge.app.offline.report.paired import compare
 from mindgauge.app.offline.report.study import pool
 from mindgauge.app.offline.report.summary import summarise
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recording import Recording
-from mindgauge.app.storage.recordings import ReadOptions
+from mindgauge.app.storage.recordings import Details, ReadOptions, Recording
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from support.recordings import counted_chunk, record

@@ -10,8 +10,8 @@ from mindgauge.app.protocols.participants import (
     propose,
     recorded_runs,
 )
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer

@@ -4,7 +4,7 @@ import pytest
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.markers.ratings import block_ratings
+from mindgauge.app.storage.markers.meanings import block_ratings
 from mindgauge.app.storage.recordings import TrialRow
 from mindgauge.app.storage.recordings.side_files.trials import trials_path
 from support.stored import append_trials, trial_rows

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import Details, ReadOptions, open_recording
 from mindgauge.montage import CHANNELS
 from support.recordings import (
     counts,

@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.disk.names import new_file, new_recording_path, safe_name
+from mindgauge.app.storage.disk.names import new_file, safe_name
 from mindgauge.app.storage.disk.tables import number, plain_cell, read_rows, safe_cell
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
+from mindgauge.app.storage.writing.file_set import new_recording_path
 from mindgauge.montage import CHANNELS
 from support.recordings import counted_chunk, counts, everything, record
 from support.stored import set_markers

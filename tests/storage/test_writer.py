@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mindgauge.app.errors import InputError
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.status import GaugeState
 from mindgauge.app.storage.writing.writer import MAX_TEXT_BYTES, RecordingWriter

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import join
 from mindgauge.device.simulator.simulation import Simulation

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mindgauge.app.storage.details import Details
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import Chunk, StreamInfo
 from mindgauge.montage import CHANNELS

@@ -1,8 +1,7 @@
 """A study's folder: an easy and a hard chunk for each simulated person, with trials and ratings."""
 
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import TrialRow
+from mindgauge.app.storage.recordings import Details, TrialRow
 from mindgauge.device.chunk import join
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer

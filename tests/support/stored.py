@@ -5,9 +5,8 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
-from mindgauge.app.storage.recordings import open_part, save_edits
+from mindgauge.app.storage.recordings import Details, open_part, save_edits
 from mindgauge.app.storage.recordings.side_files.status import COLUMNS, PartHeading, status_path
 from mindgauge.app.storage.recordings.side_files.trials import read_trials, trials_path
 from mindgauge.app.storage.writing.status import GaugeState

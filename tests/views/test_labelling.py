@@ -13,10 +13,9 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 from mindgauge.app.offline.calibration import calibrate
 from mindgauge.app.offline.labelled_files import fit_files, was_fitted_to, what_is_missing
 from mindgauge.app.storage.datasets.loading import read_dataset
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import list_profiles, load_profile, save_profile
-from mindgauge.app.storage.recordings import ReadOptions, open_recording
+from mindgauge.app.storage.recordings import Details, Excerpt, ReadOptions, open_recording
 from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
@@ -297,7 +296,7 @@ def test_real_recordings_calibrate_from_their_labels(data, tmp_path):
         files.append(open_recording(path))
     profile = fit_files(files[:2], "N1", "", options=ReadOptions(), earlier=None, afresh=False)
     assert profile.held_out_accuracy is not None
-    assert [was_fitted_to(profile, file) for file in files] == [True, True, False]
+    assert [was_fitted_to(profile, [Excerpt(file)]) for file in files] == [True, True, False]
 
 
 def test_a_profile_that_changed_meanwhile_is_not_replaced(open_window, old_file, signal):

@@ -7,7 +7,7 @@ import pytest
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QFileDialog
 
-from mindgauge.app.storage.details import Details
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.controls.sources import file_filters
 from mindgauge.app.views.library.dialog import LibraryDialog

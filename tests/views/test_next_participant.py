@@ -7,9 +7,8 @@ from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from mindgauge.app.protocols.guide import Stage
-from mindgauge.app.storage.details import Details
 from mindgauge.app.storage.profiles.store import save_profile
-from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.views.command_ids import Id
 from support.window import words_in
 

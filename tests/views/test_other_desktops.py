@@ -9,7 +9,7 @@ from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QApplication, QWidget
 
-from mindgauge.app.storage.details import Details
+from mindgauge.app.storage.recordings import Details
 from mindgauge.app.views import keyboard, macos
 from mindgauge.app.views.dialogs.details import DetailsDialog
 from mindgauge.app.views.study.keys import key_name

@@ -13,8 +13,7 @@ from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
 from mindgauge.app.errors import InputError
 from mindgauge.app.protocols.take import Take
-from mindgauge.app.storage.details import Details
-from mindgauge.app.storage.recordings import open_part, open_recording
+from mindgauge.app.storage.recordings import Details, open_part, open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.panels import gauge

@@ -4,7 +4,7 @@ import time
 from threading import Lock
 
 from ....device.clock import ClockTime
-from ...storage.markers.inbox import Inbox
+from ...storage.markers import Inbox
 from ..engine import Engine
 
 POLL_S = 0.2

@@ -15,7 +15,7 @@ from ....device.lsl.streams import THIS_RUN
 from ....dsp.windows import STEP_S
 from ....models.estimate import Estimate
 from ....montage import CHANNELS
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ..engine import Engine
 from ..snapshot import Life
 from .marker_input import POLL_S

@@ -10,10 +10,8 @@ from typing import Any
 from ....device.chunk import Chunk
 from ....device.clock import Clock, ClockTime, StreamTime
 from ...errors import InputError
-from ...storage.details import Details
-from ...storage.disk.names import free_path
-from ...storage.recordings import TrialRow
-from ...storage.recordings.side_files.status import PartHeading, part_name
+from ...storage.disk import free_path
+from ...storage.recordings import Details, PartHeading, TrialRow, part_name
 from ...storage.writing import GaugeState
 from ..notices import Notices
 from ..places import next_part

@@ -9,10 +9,8 @@ from typing import Any
 
 from ....device.chunk import Chunk
 from ....device.clock import FileTime, StreamTime
-from ...storage.details import Details
-from ...storage.markers.marker import Marker
-from ...storage.recordings import TrialRow
-from ...storage.recordings.side_files.status import PartHeading
+from ...storage.markers import Marker
+from ...storage.recordings import Details, PartHeading, TrialRow
 from ...storage.writing import GaugeState, RecordingWriter
 from ..streams import Placed, Stream, end_of, start_of
 

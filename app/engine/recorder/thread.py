@@ -18,7 +18,7 @@ from typing import Any
 
 from ....device.chunk import Chunk
 from ....device.clock import Clock, ClockTime, StreamTime
-from ...storage.details import Details
+from ...storage.recordings import Details
 from ...storage.writing import GaugeState
 from ..backlog import Backlog, joined
 from ..notices import DISK_SPACE, Notices

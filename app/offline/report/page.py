@@ -17,9 +17,8 @@ from ....models.profile import Profile
 from ....montage import CHANNELS, REGIONS
 from ....resources import FOLDER
 from ...storage.datasets import UNNAMED
-from ...storage.formats import must_be_recording
 from ...storage.profiles import BUILT_IN, shown_name
-from ...storage.recording import Play, Recording
+from ...storage.recordings import Play, Recording, must_be_recording
 from ...time_text import clock_text
 from ...version import VERSION
 from ..entries import Entry

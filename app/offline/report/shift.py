@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from ....dsp.windows import STEP_S
 from ....models.estimate import Estimate
 from ...engine.zones import MIDDLE, UNCALIBRATED
-from ...storage.markers.stored_alerts import StoredAlert, stored_alerts
-from ...storage.recording import Recording
-from ...storage.recordings import ProfileUse, StoredGauge
+from ...storage.markers import StoredAlert, stored_alerts
+from ...storage.recordings import ProfileUse, Recording, StoredGauge
 
 SHORTEST_SPELL_S = 10
 LONGEST_BREAK_S = 10

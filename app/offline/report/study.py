@@ -10,8 +10,8 @@ import numpy as np
 from ....dsp.bands import CLASSIC_BANDS, band_power
 from ....dsp.windows import Array
 from ....montage import CHANNELS, REGIONS, columns
-from ...storage.datasets.stretch import LEVELS
-from ...storage.markers.marker import BlockLabel
+from ...storage.datasets import LEVELS
+from ...storage.markers import BlockLabel
 from .summary import FREQS_HZ, GAUGES, Observations, Summary
 
 _POWER_MEASURES = {

@@ -13,12 +13,9 @@ from ....models.estimate import Estimate
 from ....models.profile import Profile
 from ....montage import CHANNELS
 from ...engine.signal_alone import signal_alone_notes
-from ...storage.datasets import UNNAMED
-from ...storage.datasets.stretch import Stretch
-from ...storage.markers.marker import BlockLabel
-from ...storage.markers.ratings import block_ratings
-from ...storage.recording import Play
-from ...storage.recordings import TrialRow, trials_of
+from ...storage.datasets import UNNAMED, Stretch
+from ...storage.markers import BlockLabel, block_ratings
+from ...storage.recordings import Play, TrialRow, trials_of
 from ..entries import Entry, label_of
 from ..labelled_windows import inside
 from ..readings import gauge_to_show, origin_note, other_person_warning, read_afresh, use_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...storage.markers.marker import BlockLabel
-from ...storage.recording import spans_where
+from ...storage.markers import BlockLabel
+from ...storage.recordings import spans_where
 from ...time_text import clock_text
 from ..entries import label_of
 from .summary import Summary

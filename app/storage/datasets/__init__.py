@@ -3,7 +3,7 @@
 from .loading import read_dataset
 from .marked_blocks import stretches_of, without_repeats
 from .stretch import LEVELS, MODERATE, STRESS_STATES, UNNAMED, Dataset, Stretch, level_name
-from .table import is_table
+from .table import is_table, read_table
 
 __all__ = [
     "LEVELS",
@@ -15,6 +15,7 @@ __all__ = [
     "is_table",
     "level_name",
     "read_dataset",
+    "read_table",
     "stretches_of",
     "without_repeats",
 ]

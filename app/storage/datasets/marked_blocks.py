@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..markers.marker import BlockLabel
-from ..markers.ratings import block_ratings
+from ..markers.meanings import block_ratings
 from ..recordings import Excerpt, Recording, SeenSignal, name_apart, precedence
 from .stretch import LEVELS, STRESS_STATES, Dataset, Stretch
 

@@ -9,10 +9,7 @@ import unicodedata
 import uuid
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from pathlib import Path
-
-from ..details import Details
 
 _MAX_NAME_BYTES = 60
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
@@ -26,20 +23,6 @@ def safe_name(text: str) -> str:
     )
     name = "-".join(kept.split()).encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
     return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name
-
-
-def new_recording_path(folder: Path, details: Details, simulated: bool = False) -> Path:
-    """A path such as 2026-03-01_091205_P07_pilot.edf, which no recording or side file has yet."""
-    words = (
-        f"{datetime.now():%Y-%m-%d_%H%M%S}",
-        safe_name(details.participant),
-        safe_name(details.study),
-        "simulated" if simulated else "",
-    )
-    stem = "_".join(word for word in words if word)
-    taken = {path.name.partition(".")[0].casefold() for path in folder.glob("*")}
-    stems = itertools.chain([stem], (f"{stem}_{n}" for n in itertools.count(2)))
-    return folder / f"{next(stem for stem in stems if stem.casefold() not in taken)}.edf"
 
 
 def draft_path(path: Path) -> Path:

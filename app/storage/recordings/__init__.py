@@ -1,6 +1,5 @@
 """The only way to a finished recording: its files, whose it is, and what it leaves in doubt."""
 
-from ..details import Details
 from ..doubt import (
     FLAGS,
     KEYWORDS,
@@ -18,6 +17,7 @@ from ..recording import (
     CHUNK_S,
     PADDING,
     UNITS,
+    Details,
     Play,
     ProfileUse,
     ReadOptions,
@@ -36,6 +36,7 @@ from .overview import last_battery_percent, median_contact
 from .parts import parts_of
 from .same_signal import Excerpt, SeenSignal, fingerprint_of, found_in, new_periods, precedence
 from .side_files.paths import EXPORT_ENDINGS, has_side_name, recording_of
+from .side_files.status import PartHeading, part_name, status_path
 
 __all__ = [
     "BIDS_DESCRIPTION",
@@ -54,6 +55,7 @@ __all__ = [
     "InDoubt",
     "Listing",
     "Option",
+    "PartHeading",
     "Play",
     "ProfileUse",
     "ReadOptions",
@@ -82,12 +84,14 @@ __all__ = [
     "open_recording",
     "open_recordings",
     "our_edf",
+    "part_name",
     "parts_of",
     "precedence",
     "recording_of",
     "recordings_in",
     "save_edits",
     "spans_where",
+    "status_path",
     "trials_of",
     "with_flags",
     "worded",

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from ..details import Details
 from ..formats.edf.header import ANNOTATIONS_LABEL, Header, looks_like_edf, read_header
 from ..formats.edf.identity import in_header, read_identity
+from ..recording import Details
 from .side_files.status import PartHeading, StatusEnds, read_ends, status_path
 
 STATUS_SLACK_S = 15

@@ -9,9 +9,8 @@ from pathlib import Path
 
 from ....device.source import DeviceError
 from ...errors import InputError
-from ..details import Details
 from ..doubt import Doubt, cause_of
-from ..recording import Recording
+from ..recording import Details, Recording
 from .identity import our_edf
 from .opening import open_part
 from .overview import median_contact, usable_share

@@ -1,13 +1,16 @@
 """An EDF and its side files, which are kept whole and under one name while they are written."""
 
+import itertools
 import os
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from ...errors import InputError
-from ..disk.names import free_path, set_aside
+from ..disk.names import free_path, safe_name, set_aside
+from ..recording import Details
 from ..recordings.identity import edf_key
 from ..recordings.side_files.marker_file import marker_file_path, read_marker_file
 from ..recordings.side_files.status import status_path
@@ -16,6 +19,20 @@ from .own_file import OwnFile
 
 Naming = Callable[[Path], Path]
 """Gives a side file's path from the EDF's."""
+
+
+def new_recording_path(folder: Path, details: Details, simulated: bool = False) -> Path:
+    """A path such as 2026-03-01_091205_P07_pilot.edf, which no recording or side file has yet."""
+    words = (
+        f"{datetime.now():%Y-%m-%d_%H%M%S}",
+        safe_name(details.participant),
+        safe_name(details.study),
+        "simulated" if simulated else "",
+    )
+    stem = "_".join(word for word in words if word)
+    taken = {path.name.partition(".")[0].casefold() for path in folder.glob("*")}
+    stems = itertools.chain([stem], (f"{stem}_{n}" for n in itertools.count(2)))
+    return folder / f"{next(stem for stem in stems if stem.casefold() not in taken)}.edf"
 
 
 def clear_side_names(path: Path) -> None:

@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
+from ..disk.atomic import sync_to_drive
 from ..disk.names import draft_path, publish
-from ..disk.sync import sync_to_drive
 
 _END_BYTES = 65536
 

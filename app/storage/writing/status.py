@@ -11,8 +11,8 @@ from ....device.chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
 from ....device.clock import FileTime
 from ....models.estimate import Estimate
 from ....models.profile import Profile
-from ..details import Details
 from ..disk.tables import csv_text, safe_cell
+from ..recording import Details
 from ..recordings.side_files.status import (
     COLUMNS,
     FLAGS,

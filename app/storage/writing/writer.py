@@ -14,13 +14,12 @@ from ....device.chunk import Chunk, StreamInfo
 from ....device.clock import FileTime
 from ....montage import CHANNELS
 from ...errors import InputError
-from ..details import Details
 from ..disk.names import set_aside
 from ..formats.edf.annotations import escape, unescape
 from ..formats.edf.identity import new_header
 from ..interpreting.units.scale import scales_for
 from ..markers.marker import Marker
-from ..recording import GAP, PADDING, Span, TrialRow, spans_where
+from ..recording import GAP, PADDING, Details, Span, TrialRow, spans_where
 from ..recordings.corrections import swap_beside
 from ..recordings.identity import key_of
 from ..recordings.side_files.marker_file import marker_file_path

@@ -7,7 +7,7 @@ from functools import partial
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from ....device.clock import ClockTime
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ...storage.settings import Settings
 from ...time_text import clock_text
 from ..command_ids import MARK_KEYS, Id

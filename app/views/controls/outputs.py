@@ -9,8 +9,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
-from ...storage.doubt import FLAGS
-from ...storage.recordings import Listing, describe, listing_of
+from ...storage.recordings import FLAGS, Listing, describe, listing_of
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.form import Dialog

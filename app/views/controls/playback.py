@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QWidget
 
 from ...errors import InputError
 from ...offline.readings import other_person_warning
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ...time_text import clock_text
 from ..choices import JumpSlider, Menu, MenuButton
 from ..command_ids import Id

@@ -12,8 +12,8 @@ from ...engine.places import next_part, spare_place
 from ...engine.recordings import saved_soon, with_wearer
 from ...engine.snapshot import Life
 from ...errors import InputError
-from ...storage.details import Details
-from ...storage.disk.names import new_recording_path
+from ...storage.recordings import Details
+from ...storage.writing import new_recording_path
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.details import DetailsDialog

@@ -9,10 +9,15 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...errors import InputError
-from ...storage.doubt import InDoubt
-from ...storage.formats import ONLY_EEG, RECORDING_ENDINGS, ending_of
-from ...storage.recordings import ReadOptions
-from ...storage.recordings.side_files.paths import has_side_name, recording_of
+from ...storage.recordings import (
+    ONLY_EEG,
+    RECORDING_ENDINGS,
+    InDoubt,
+    ReadOptions,
+    ending_of,
+    has_side_name,
+    recording_of,
+)
 from ..command_ids import Id
 from ..context import Context
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change

@@ -7,9 +7,9 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QSpinBox, QTableWidget, QTableWidgetItem, QWidget
 
 from ....montage import CHANNELS, WIRE_ORDER
-from ...storage.disk.tables import number
-from ...storage.doubt import FirstRows
-from ...storage.interpreting.columns import key
+from ...storage.disk import number
+from ...storage.interpreting import key
+from ...storage.recordings import FirstRows
 from ..widgets import column, plain_label, set_why_not
 from .form import form
 

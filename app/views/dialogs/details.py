@@ -5,8 +5,8 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from ...engine.recordings import with_wearer
-from ...storage.details import Details
-from ...storage.disk.folders import recordings_folder, upload_warning
+from ...storage.disk import recordings_folder, upload_warning
+from ...storage.recordings import Details
 from ..context import Context
 from ..widgets import plain_label, row, set_tone
 from .form import Dialog, dialog_button, form

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
-from ...storage.doubt import Doubt, FirstRows, Option
-from ...storage.recording import UNITS, ReadOptions, Recording
+from ...storage.recordings import UNITS, Doubt, FirstRows, Option, ReadOptions, Recording
 from ..widgets import Item, plain_label, set_why_not
 from .column_names import ColumnNames
 from .form import Dialog, form

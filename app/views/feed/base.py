@@ -9,7 +9,7 @@ from ....models.profile import Profile
 from ...engine.engine import Engine
 from ...engine.snapshot import RecentSignal, Snapshot
 from ...engine.timeline import Timeline
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from .origin import Origin, live_origin
 
 _MARKERS_A_SECOND = 2000

@@ -7,10 +7,8 @@ from datetime import UTC, datetime
 from ....models.profile import Profile, Verdict
 from ...engine.sitting.rules import can_be_checked
 from ...engine.snapshot import Snapshot
-from ...offline.labelled_files import was_fitted_to
 from ...offline.readings import origin_note, other_person_warning
-from ...storage.markers.marker import Marker
-from ...storage.markers.stored_alerts import stored_alerts
+from ...storage.markers import Marker, stored_alerts
 from ...storage.profiles import BUILT_IN
 from ...storage.recordings import ProfileUse, Recording, StoredGauge
 
@@ -75,7 +73,6 @@ def afresh_origin(
         live,
         line=Line(f"{how}\n{line.text}", line.tone),
         about=(other_person, *live.about),
-        is_no_test=profile is not None and was_fitted_to(profile, file),
         offer="",
     )
 

@@ -16,10 +16,10 @@ from ...engine.signal_buffer import KEPT_S, SignalBuffer
 from ...engine.snapshot import RecentSignal, Snapshot
 from ...engine.sources import open_source
 from ...engine.timeline import Timeline
+from ...offline.labelled_files import was_fitted_to
 from ...offline.readings import read_afresh
-from ...storage.markers.marker import Marker
-from ...storage.markers.stored_alerts import ALERT_PREFIX
-from ...storage.recordings import ReadOptions, Recording, StoredGauge, save_edits
+from ...storage.markers import ALERT_PREFIX, Marker
+from ...storage.recordings import Excerpt, ReadOptions, Recording, StoredGauge, save_edits
 from .base import Feed
 from .file_readings import FileReadings
 from .origin import afresh_origin, recorded_origin
@@ -53,6 +53,7 @@ class Review(Feed):
         self._at_still: dict[str, Any] = {}
         self._afresh: FileReadings | None = None
         self._afresh_with: tuple[Profile | None, bool] = (None, False)
+        self._fitted_to_it: list[Profile] = []
         self._stored: StoredGauge | None = None
         self._recorded = FileReadings(self._load_stored(), engine.notices)
         self._recorded.join(_WAIT_S)
@@ -148,6 +149,7 @@ class Review(Feed):
         self.snapshot = replace(snapshot, estimate=estimate and replace(estimate, remedy=""))
         is_loading = self._recorded.is_alive()
         self.origin = afresh_origin(self.file, is_loading, self.engine.profile, self.snapshot)
+        self.origin = replace(self.origin, is_no_test=self.engine.profile in self._fitted_to_it)
         if self.paused and snapshot.t >= WINDOW_S:
             self.origin = replace(
                 self.origin, no_reading="The file is still being read up to here."
@@ -164,13 +166,16 @@ class Review(Feed):
             self._drop_afresh()
         if self._afresh is None:
             markers = [Marker(0, ON)] if signal_alone else self.file_markers
-            played = read_afresh(
-                replace(self.file, markers=tuple(markers)), profile, Recording.chunks
-            )
-            readings = (reading for _, some in played for reading in some)
+            readings = self._readings_of(replace(self.file, markers=tuple(markers)), profile)
             self._afresh = FileReadings(readings, self.engine.notices)
             self._afresh_with = profile, signal_alone
         return self._afresh
+
+    def _readings_of(self, file: Recording, profile: Profile | None) -> Iterator[Estimate]:
+        if profile and was_fitted_to(profile, [Excerpt(file)]):
+            self._fitted_to_it.append(profile)
+        for _, readings in read_afresh(file, profile, Recording.chunks):
+            yield from readings
 
     def _drop_afresh(self) -> None:
         if self._afresh:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...engine.snapshot import Life
 from ...errors import InputError
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ...time_text import clock_text
 from ..command_ids import Id
 from ..commands import key_text

@@ -8,14 +8,18 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHeaderView, QWid
 
 from ....models.profile import Profile
 from ...errors import InputError
-from ...offline.labelled_files import can_be_tested, lengths_by_word, was_fitted_to, what_is_missing
+from ...offline.labelled_files import (
+    can_be_tested,
+    labelled_signal,
+    lengths_by_word,
+    was_fitted_to,
+    what_is_missing,
+)
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
-from ...storage.doubt import InDoubt
 from ...storage.profiles import LONGEST_NAME, files_of
-from ...storage.recording import ReadOptions, Recording
-from ...storage.recordings import open_recording, parts_of
+from ...storage.recordings import InDoubt, ReadOptions, Recording, open_recording, parts_of
 from ..controls.sources import file_filters
 from ..dialogs.form import dialog_button, form
 from ..feed import Review
@@ -143,8 +147,9 @@ class FilesPage(QWidget):
         self.changed.emit()
 
     def _known_files(self) -> list[str]:
-        earlier = self.earlier
-        return [f.path.name for f in self.files if earlier and was_fitted_to(earlier, f)]
+        if self.earlier is None:
+            return []
+        return [f.path.name for f in self.files if was_fitted_to(self.earlier, labelled_signal(f))]
 
     def _show_outlook(self) -> None:
         known = self._known_files()

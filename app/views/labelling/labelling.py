@@ -6,7 +6,7 @@ from functools import partial
 from PyQt6.QtCore import QPoint
 
 from ...errors import InputError
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ..choices import Menu
 from ..command_ids import Id
 from ..context import Context

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from ...errors import InputError
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ...time_text import clock_text
 from ..dialogs.form import Dialog, form
 from ..widgets import plain_label, set_tone

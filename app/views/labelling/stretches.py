@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ...errors import InputError
-from ...storage.datasets.stretch import LEVELS
-from ...storage.markers.marker import OWN_TASK, BlockLabel, Marker
-from ...storage.recording import Recording
-from ...storage.recordings import parts_of
+from ...storage.datasets import LEVELS
+from ...storage.markers import OWN_TASK, BlockLabel, Marker
+from ...storage.recordings import Recording, parts_of
 from ...time_text import clock_text
 
 SHORTEST_S = 1.0

@@ -7,9 +7,8 @@ from datetime import datetime
 from pathlib import Path
 
 from ...offline.bids_folder import is_data_set, plain_label, why_not_bids
-from ...storage.disk.names import free_path, safe_name
-from ...storage.recordings import Listing
-from ...storage.recordings.side_files.paths import EXPORT_ENDINGS, has_side_name
+from ...storage.disk import free_path, safe_name
+from ...storage.recordings import EXPORT_ENDINGS, Listing, has_side_name
 
 REPORT = "report"
 BIDS = "bids"

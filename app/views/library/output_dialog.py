@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
 )
 
 from ...offline.bids_folder import data_set_around, is_data_set
-from ...storage.disk.names import free_path
+from ...storage.disk import free_path
 from ...storage.profiles import shown_name
 from ...storage.recordings import Listing
 from ..context import Context

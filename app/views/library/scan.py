@@ -6,8 +6,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
-from ...storage.recordings import Listing, describe, grouped
-from ...storage.recordings.finding import candidates_in, once_each
+from ...storage.recordings import Listing, candidates_in, describe, grouped, once_each
 
 MOST_FILES = 5000
 

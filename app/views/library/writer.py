@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QProgressBar
 
 from ...engine.snapshot import Life
 from ...errors import REFUSE_IN_JSON
-from ...storage.doubt import Doubt
+from ...storage.recordings import Doubt
 from ..context import Context
 from ..dialogs.read_options import as_refusal
 from .jobs import BIDS, REPORT, Job

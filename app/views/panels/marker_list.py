@@ -7,7 +7,7 @@ from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, Qt, p
 from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ...time_text import clock_text
 from .. import theme
 from ..context import Context

@@ -9,8 +9,8 @@ from PyQt6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
 from PyQt6.QtWidgets import QSizePolicy
 
 from ...engine.timeline import Timeline
-from ...storage.markers.marker import Marker
-from ...storage.recording import spans_where
+from ...storage.markers import Marker
+from ...storage.recordings import spans_where
 from ...time_text import clock_text
 from .. import theme
 from ..drawing import CENTRE, RIGHT, hatch, polyline, tick_step_s

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PyQt6.QtCore import QObject, QPoint, Qt, pyqtSignal
 
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from ..labelling.stretches import block_of, extent_of, stretch_over
 from .visible_span import VisibleSpan
 

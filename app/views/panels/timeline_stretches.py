@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QPainter, QPen
 
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from .. import theme
 from ..drawing import CENTRE, LEFT
 from ..labelling.stretches import block_of, extent_of, extent_text, name_of, tint_of

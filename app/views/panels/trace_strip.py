@@ -15,7 +15,7 @@ from PyQt6.QtGui import QPainter, QPen, QPixmap
 
 from ....montage import CHANNELS, POSITIONS, columns
 from ...engine.snapshot import RecentSignal
-from ...storage.recording import spans_where
+from ...storage.recordings import spans_where
 from ...time_text import clock_text
 from .. import theme
 from ..drawing import CENTRE, polyline, tick_step_s

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from ...storage.markers.marker import Marker
+from ...storage.markers import Marker
 from .. import theme
 from ..drawing import LEFT, RIGHT, hatch, is_alert
 from ..labelling.stretches import block_of, name_of, tint_of

@@ -7,7 +7,7 @@ import numpy as np
 from ....montage import CHANNELS, REGIONS
 from ...engine.signal_buffer import BAND_HZ, KEPT_S
 from ...engine.snapshot import RecentSignal
-from ...storage.recording import spans_where
+from ...storage.recordings import spans_where
 from ...storage.settings import SCALES_UV, SPANS_S
 from ..choices import Menu, MenuButton, TickMenu, neighbour, quiet
 from ..command_ids import Id

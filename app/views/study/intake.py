@@ -7,8 +7,8 @@ from ...protocols.participants import Proposal, same_code
 from ...protocols.study import Study
 from ...protocols.study_session import StudySession
 from ...protocols.take import running_notice
-from ...storage.details import Details
 from ...storage.profiles import files_of
+from ...storage.recordings import Details
 from ..context import Context
 from ..controls.recording import RecordingControl
 from ..controls.wearers import Wearers

@@ -27,10 +27,10 @@ from ...protocols.participants import (
     same_code,
 )
 from ...protocols.study import Study, schedule
-from ...storage.details import Details
-from ...storage.disk.folders import upload_warning
-from ...storage.disk.names import new_recording_path
+from ...storage.disk import upload_warning
 from ...storage.profiles import files_of
+from ...storage.recordings import Details
+from ...storage.writing import new_recording_path
 from ..dialogs.form import dialog_button, form
 from ..widgets import STRETCH, column, confirm, menu_text, plain_label, row, set_tone, set_why_not
 from .runner import other_screen

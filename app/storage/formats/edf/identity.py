@@ -8,9 +8,9 @@ from pathlib import Path
 
 from .....device.chunk import StreamInfo
 from .....montage import CHANNELS
-from ...details import Details
 from ...disk.tables import check_version
 from ...interpreting.units.scale import scales_for
+from ...recording import Details
 from .header import UNKNOWN_START, Header, Signal
 
 FORMAT_VERSION = 1

@@ -35,7 +35,8 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
     true_rate_hz = per_record / header.record_s
     rate_hz = round(true_rate_hz)
     dialect = "Mindgauge EDF+" if identity else _dialect(header)
-    limits = Limits.of(header, columns) if dialect.startswith(("TestBench", "Emotiv")) else None
+    is_emotivs = not identity and (header.reserved.startswith("Emotiv") or header.is_emotivpro)
+    limits = Limits.of(header, columns) if is_emotivs else None
     records = _records(path, header, limits)
     warnings = record_count_warnings(header, len(records))
     mangled = bool(limits) and lost_line_feeds(records)

@@ -59,8 +59,8 @@ class MarkerFile:
 
 
 def marker_file_path(recording_path: Path) -> Path:
-    # The whole name, because run.edf and run.csv may lie side by side.
-    return recording_path.with_name(f"{recording_path.name}.markers.csv")
+    # The whole name, because run.edf and run.csv may lie side by side. Packing keeps it.
+    return recording_path.with_name(f"{recording_path.name.removesuffix('.gz')}.markers.csv")
 
 
 def checksum_of(marker: Marker) -> str:

@@ -17,7 +17,6 @@ from itertools import chain, islice
 from pathlib import Path
 
 from .....montage import CHANNELS
-from ...details import Details
 from ...disk.tables import (
     check_version,
     number,
@@ -26,6 +25,7 @@ from ...disk.tables import (
     sniff_delimiter,
     without_stray_quotes,
 )
+from ...recording import Details
 
 FORMAT_VERSION = 3
 ROWS_PER_S = 4

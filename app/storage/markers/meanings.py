@@ -1,11 +1,13 @@
-"""Ratings as markers, such as "rating/workload/7", so that a recording is complete by itself."""
+"""Ratings and alerts as markers, like "rating/workload/7", so that an EDF holds them too."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from ..disk.tables import number
 from .marker import BlockLabel, Marker
 
+ALERT_PREFIX = "alert/"
 BEGIN_PREFIX = "begin/"
 
 _SLACK_S = 0.5
@@ -47,3 +49,29 @@ def _order(marker: Marker) -> tuple[float, bool]:
     is_block = BlockLabel.parse(marker.text) is not None
     late_s = min(marker.duration_s / 2, _SLACK_S) if is_block else 0.0
     return marker.onset_s + late_s, not marker.text.startswith("rating/")
+
+
+@dataclass(frozen=True)
+class StoredAlert:
+    kind: str
+    t: float
+    acknowledged_after_s: float | None = None
+
+    @property
+    def name(self) -> str:
+        return self.kind.replace("-", " ").capitalize()
+
+
+def stored_alerts(markers: Iterable[Marker]) -> list[StoredAlert]:
+    """An acknowledgement answers the latest alert of its kind. Earlier ones had ended by then."""
+    alerts: list[StoredAlert] = []
+    waiting: dict[str, int] = {}
+    for marker in sorted(each for each in markers if each.text.startswith(ALERT_PREFIX)):
+        kind, _, answer = marker.text.removeprefix(ALERT_PREFIX).partition("/")
+        if not answer:
+            waiting[kind] = len(alerts)
+            alerts.append(StoredAlert(kind, marker.onset_s))
+        elif answer == "acknowledged" and kind in waiting:
+            at = waiting.pop(kind)
+            alerts[at] = replace(alerts[at], acknowledged_after_s=marker.onset_s - alerts[at].t)
+    return alerts
