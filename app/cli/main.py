@@ -15,7 +15,7 @@ from ...device.source import DeviceError
 from ...models.errors import ModelError
 from ..errors import REFUSE_IN_JSON, InputError
 from ..log import log_path, start_log
-from ..storage.recordings import InDoubt, cause_of, with_flags
+from ..storage.doubt import InDoubt, cause_of, with_flags
 from .output import print_json
 
 # Each is a module here with add_arguments(parser), run(args) and EXAMPLES. Only the chosen one

@@ -159,3 +159,13 @@ def test_version_2_opens_with_its_history():
     assert (profile.work, len(profile.earlier), profile.is_refresh) == ("multitasking", 1, True)
     assert mean_reading(profile, "H") == pytest.approx(80.13, abs=0.05)
     assert mean_reading(take_back(profile), "H") == pytest.approx(75.31, abs=0.05)
+
+
+def test_a_refresh_measures_its_bands_from_the_profiles_alpha_peak(tmp_path):
+    profile = calibrate([record(tmp_path / "a.edf", "ELHHL", seconds=12, alpha_hz=12)], "Ada", "b")
+    assert profile.alpha_hz == pytest.approx(12, abs=0.5)
+    path = record(tmp_path / "b.edf", "LHHL", seconds=12, day=1, alpha_hz=12)
+    usual = refresh(replace(profile, alpha_hz=None), [path])
+    fresh = refresh(profile, [path])
+    assert fresh.alpha_hz == profile.alpha_hz
+    assert fresh.workload.shift != pytest.approx(usual.workload.shift, abs=0.01)

@@ -17,7 +17,6 @@ from ....device.decoding.layouts import REPORT_BYTES
 from ....device.feature_report import feature_report_from_hex
 from ....device.source import DeviceError
 from ...errors import InputError
-from ...version import VERSION
 from ..disk.names import new_file
 from ..disk.tables import check_version, read_text
 from ..doubt import Doubt, InDoubt
@@ -49,6 +48,8 @@ def notes_path(capture: Path) -> Path:
 
 
 def save_notes(capture: Path, notes: CaptureNotes) -> None:
+    from ...version import VERSION  # slow to import, and the window loads this module
+
     content = {
         "format_version": FORMAT_VERSION,
         "written_by": f"Mindgauge {VERSION} on {platform.system()} {platform.release()}",
