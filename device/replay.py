@@ -6,16 +6,19 @@ from threading import Event, Lock
 
 from .chunk import Chunk, StreamInfo
 from .clock import Clock, now
-from .source import LinkState, LinkStatus
+from .source import LinkState, LinkStatus, Source
 
 _POLL_S = 0.03
 _LARGEST_CHUNK_S = 30
 
 
-class ReplaySource:
+class ReplaySource(Source):
     """`paused`, `speed` and `seek` may be used from any thread. A speed of None means flat out."""
 
+    kind = "file"
     live = False
+    is_real = False
+    is_replay = True
 
     def __init__(
         self,

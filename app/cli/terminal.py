@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...device.replay import ReplaySource
 from ...device.source import LinkStatus
 from ...models.estimate import Estimate
 from ...models.profile import Verdict
@@ -27,7 +26,7 @@ class Terminal:
         self.recording_failed = False
         self._engine, self._as_json, self._bell = engine, as_json, bell
         self._in_place = not as_json and sys.stdout.isatty()
-        self._is_replay = isinstance(engine.source, ReplaySource)
+        self._is_replay = engine.source.is_replay
         self._line_open = False
         self._offered_signal_alone = self._signal_alone = False
         self._simulated = False

@@ -10,8 +10,6 @@ from typing import Self
 
 from ...device.chunk import Chunk, StreamInfo
 from ...device.clock import Clock, ClockTime, StreamTime, now
-from ...device.replay import ReplaySource
-from ...device.simulator.simulation import SimulatorSource
 from ...device.source import LinkState, LinkStatus, Source
 from ...models.estimate import Estimate
 from ...models.profile import Profile
@@ -22,7 +20,7 @@ from .awake import StayAwake
 from .marker_desk import MarkerDesk
 from .marker_log import MarkerLog
 from .notices import Notices
-from .reader import Reader, is_real
+from .reader import Reader
 from .recorder import Recorder
 from .recordings import Recordings, with_wearer
 from .signal_alone import OFF, ON, SignalAlone
@@ -56,20 +54,20 @@ class Engine:
         self.radio_delay_s = 0.0
         """How long a sample takes from the scalp to this program. Markers allow for it."""
         self.notices = Notices()
-        self.is_real = is_real(source)
-        self._alerts = AlertWatch(rules or AlertRules(), is_replay=isinstance(source, ReplaySource))
+        self._alerts = AlertWatch(rules or AlertRules(), is_replay=source.is_replay)
         self.recordings = Recordings(
             self.notices,
             clock,
-            StayAwake(with_display=self.is_real),
+            StayAwake(with_display=source.is_real),
             lambda: self._alerts.rules.high,
             self._on_disk,
         )
-        self._desk = MarkerDesk(_pace_of(source), clock, self.recordings, self._publish)
+        steady_pace = None if source.is_replay else source.speed
+        self._desk = MarkerDesk(steady_pace, clock, self.recordings, self._publish)
         self._halted: list[Recorder] = []
         sitting = (
             ReplayedSitting(file_start, source.duration_s)
-            if isinstance(source, ReplaySource)
+            if source.is_replay
             else LiveSitting(source, clock)
         )
         self._worker = Worker(
@@ -297,12 +295,6 @@ class Engine:
                 listener(event)
             except Exception as error:
                 self.notices.survived("An output", error)
-
-
-def _pace_of(source: Source) -> float | None:
-    if isinstance(source, SimulatorSource):
-        return source.speed
-    return 1.0 if source.live else None
 
 
 def _files_of(recorders: list[Recorder]) -> list[Path]:

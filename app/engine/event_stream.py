@@ -24,7 +24,7 @@ class EventStream:
         self._backlog: Backlog[Estimate | Alert | LinkStatus] = Backlog(
             KEPT_S if engine.source.live else FILE_KEPT_S
         )
-        self._is_flat_out = getattr(engine.source, "speed", 1.0) is None
+        self._is_flat_out = engine.source.speed is None
         self._is_followed = self._overflowed = False
         engine.add_listener(self._hear)
 

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from ...device.chunk import Chunk, StreamInfo
-from ...device.simulator.simulation import SimulatorSource
 from ...device.source import DeviceError, LinkStatus, Source
 from ..errors import InputError
 from ..log import log_path
@@ -29,11 +28,6 @@ from .streams import Stream, end_of, start_of
 
 READ_AHEAD_S = 30.0
 CATCH_UP_S = 5.0
-
-
-def is_real(source: Source) -> bool:
-    """Somebody is wearing a headset, here or at the far end of a network."""
-    return source.live and not isinstance(source, SimulatorSource)
 
 
 class Reader:
@@ -71,7 +65,7 @@ class Reader:
                         self._publish(item)
                         self._analysis.put(item)
                     elif len(item):
-                        if is_real(self._source):
+                        if self._source.is_real:
                             awake.begin()
                         if not self._deliver(item):
                             break
@@ -95,7 +89,7 @@ class Reader:
         while not (self._source.live or self._stop.is_set()):
             if self._analysis.wait_until_done(0.1):
                 break
-        if isinstance(self._source, SimulatorSource) and len(chunk) > rate_hz:
+        if self._source.wearer is not None and len(chunk) > rate_hz:
             # The simulator sends long chunks after its clock has jumped. Let the analysis keep up.
             self._analysis.wait_until_done(CATCH_UP_S)
         if (stream := self._desk.observe(chunk)) is not None:

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from ...device.clock import ClockTime
-from ...device.simulator.simulation import SimulatorSource
 from ..engine.engine import Engine
 from ..storage.datasets import MODERATE
 from ..storage.markers import BlockLabel, rating_text
@@ -106,10 +105,9 @@ class Logbook:
 
         This lets a calibration or a study be tried with no headset.
         """
-        source = self.engine.source
-        if not isinstance(source, SimulatorSource):
+        wearer, label = self.engine.source.wearer, self.label
+        if wearer is None:
             return
-        wearer, label = source.wearer, self.label
         if self._wearer_before is not None:
             wearer.workload, wearer.stress, wearer.eyes_closed = self._wearer_before
             self._wearer_before = None

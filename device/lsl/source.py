@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..chunk import Chunk
 from ..clock import Clock, now
-from ..source import DeviceError, LinkStatus
+from ..source import DeviceError, LinkStatus, Source
 from . import status
 from .channels import NameChannels, missing_sensors, read_contact
 from .network import Inlet, Network
@@ -25,10 +25,10 @@ _SILENT_S = 2.5
 _CONTACT_LASTS_S = 5.0
 
 
-class LslSource:
+class LslSource(Source):
     """Once it has streamed, it yields filled chunks while the stream is away."""
 
-    live = True
+    kind = "lsl"
 
     def __init__(
         self,

@@ -12,7 +12,7 @@ from ..decoding.identify import Mode
 from ..decoding.keys import Clues
 from ..decoding.layouts import REPORT_BYTES
 from ..decoding.receiver import Receiver
-from ..source import DeviceError, LinkStatus
+from ..source import DeviceError, LinkStatus, Source
 from .transmitter import EPOC, FEATURE_REPORT, SERIAL, Transmitter
 from .wearer import SimulatedWearer
 
@@ -64,10 +64,14 @@ class Simulation:
         return chunk.cut(0, n)
 
 
-class SimulatorSource:
+class SimulatorSource(Source):
     """Yields whatever is due by the clock. A speed of None means flat out."""
 
     name = "Simulator"
+    kind = "simulator"
+    is_real = False
+    wearer: SimulatedWearer
+    mode: Mode
 
     def __init__(
         self,

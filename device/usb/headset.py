@@ -13,7 +13,7 @@ from ..chunk import Chunk
 from ..clock import Clock, now
 from ..decoding.keys import Clues
 from ..decoding.receiver import Receiver
-from ..source import LinkStatus
+from ..source import LinkStatus, Source
 from .dongle import Dongle, Usb
 from .interfaces import InterfacePicker, joined_reports
 from .pump_client import Pump, start_usb
@@ -26,7 +26,7 @@ def dongle_present() -> bool:
         return any(not dongle.is_cable for dongle in usb.find())
 
 
-class HeadsetSource:
+class HeadsetSource(Source):
     """Once it has streamed, it yields filled chunks while the link is down, so that time goes on.
 
     `feature_report` stands in for the dongle's own until that gives one. `on_reports` gets the raw
@@ -35,7 +35,7 @@ class HeadsetSource:
     """
 
     name = "Headset"
-    live = True
+    kind = "headset"
 
     def __init__(
         self,

@@ -7,7 +7,6 @@ import sys
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from threading import Event
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,7 +22,7 @@ from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.chunk import Chunk
 from mindgauge.device.source import LinkState, LinkStatus
-from support.fed import COUNTS, INFO
+from support.fed import COUNTS, INFO, FedSource
 from support.headset import on_air
 from support.hidapi import FakeDongle, RealTimeHidapi
 
@@ -161,7 +160,8 @@ def test_when_the_disk_fills_the_terminal_goes_on_elsewhere(tmp_path, home):
 
 
 def stand_in_source(monkeypatch, stream):
-    source = SimpleNamespace(name="Test", live=True, stream=stream)
+    source = FedSource()
+    source.stream = stream
     monkeypatch.setattr("mindgauge.app.cli.monitor.open_source", lambda *_, **__: (source, None))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mindgauge.app.engine.engine import Engine
 from mindgauge.device.chunk import Chunk, StreamInfo
+from mindgauge.device.source import Source
 
 from .clock import ManualClock
 
@@ -23,9 +24,9 @@ def wait_until(condition, seconds=30):
     return result
 
 
-class FedSource:
+class FedSource(Source):
     name = "Test"
-    live = True
+    kind = "headset"
 
     def __init__(self):
         self.items = queue.Queue()

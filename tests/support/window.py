@@ -64,7 +64,7 @@ class Operator:
         self.window.showNormal()
         self.window.resize(1366, 768)
         self.activate()
-        if not self.engine.is_real:
+        if not self.engine.source.is_real:
             until(lambda: self._has_begun)
         self.look()
 

@@ -5,7 +5,6 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
-from ....device.simulator.simulation import SimulatorSource
 from ....device.simulator.transmitter import MODELS
 from ....device.simulator.wearer import SimulatedWearer
 from ..choices import JumpSlider, Menu, MenuButton, TickMenu
@@ -76,8 +75,7 @@ class SimulatorBar(QWidget):
 
     @property
     def _wearer(self) -> SimulatedWearer | None:
-        source = self._context.feed.engine.source
-        return source.wearer if isinstance(source, SimulatorSource) else None
+        return self._context.feed.engine.source.wearer
 
     def refresh(self) -> None:
         context, wearer = self._context, self._wearer
@@ -107,8 +105,7 @@ class SimulatorBar(QWidget):
     def _list_models(self, menu: Menu) -> None:
         source = self._context.feed.engine.source
         for name, mode in MODELS.items():
-            is_chosen = isinstance(source, SimulatorSource) and source.mode == mode
-            menu.add(_MODEL_TITLES[name], partial(self._simulate, name), is_chosen)
+            menu.add(_MODEL_TITLES[name], partial(self._simulate, name), source.mode == mode)
 
     def _list(self, menu: Menu) -> None:
         for text, (field, value) in FAULTS.items():

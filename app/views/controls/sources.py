@@ -104,7 +104,7 @@ class Sources:
 
     def _use_headset(self) -> None:
         feed = self._context.feed
-        if not feed.engine.is_real or feed.is_lsl or feed.link_is_down:
+        if feed.engine.source.kind != "headset" or feed.link_is_down:
             self._open("headset", ReadOptions())
 
     def _list_streams(self) -> None:

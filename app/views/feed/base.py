@@ -3,7 +3,6 @@
 import math
 from pathlib import Path
 
-from ....device.lsl.source import LslSource
 from ....device.source import LinkState
 from ....models.profile import Profile
 from ...engine.engine import Engine
@@ -78,7 +77,7 @@ class Feed:
 
     @property
     def is_lsl(self) -> bool:
-        return isinstance(self.engine.source, LslSource)
+        return self.engine.source.kind == "lsl"
 
     @property
     def link_is_down(self) -> bool:

@@ -189,7 +189,7 @@ class MainWindow(QMainWindow):
     def _take_snapshot(self) -> None:
         feed = self.context.feed
         feed.update()
-        waits = not feed.has_signal and (feed.engine.is_real or feed.snapshot.finished)
+        waits = not feed.has_signal and (feed.engine.source.is_real or feed.snapshot.finished)
         self._pages.setCurrentWidget(self.waiting if waits else self.monitor)
         # Qt takes "[*]" in a title for its own mark, unless it is doubled.
         self.setWindowTitle(f"{feed.engine.source.name} – Mindgauge".replace("[*]", "[*][*]"))
