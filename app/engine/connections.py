@@ -60,7 +60,8 @@ class Connections:
             text = f"`mindgauge mark` will not work: {error}."
             self._engine.notices.tell(text, life=Life.SOURCE)
         if settings.udp_port is not None:
-            self._listen(UdpInput(settings.udp_port))
+            udp = UdpInput(self._engine, settings.udp_port)
+            self._listen(udp, udp.collect)
         if settings.serial_port:
             self._listen(SerialInput(settings.serial_port, settings.serial_baud))
         if settings.lsl_markers:

@@ -14,7 +14,9 @@ import pytest
 from mindgauge.app.api import send_marker
 from mindgauge.app.cli.main import main
 from mindgauge.app.engine.connections import Connections, ConnectionSettings
+from mindgauge.app.engine.links import udp
 from mindgauge.app.engine.links.marker_input import InputThread
+from mindgauge.app.engine.links.serial_port import SerialInput
 from mindgauge.app.engine.snapshot import Life
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers import inbox
@@ -56,7 +58,34 @@ def test_a_burst_by_udp_comes_back_whole_from_the_file(fed_engine, tmp_path):
         assert texts(fed_engine, 200) == sorted(sent)
     fed_engine.feed(1)
     markers = open_recording(fed_engine.stop_recording()[0]).markers
-    assert sorted((m.text, m.onset_s) for m in markers) == sorted((text, 2) for text in sent)
+    assert sorted(marker.text for marker in markers) == sorted(sent)
+    assert all(1.5 < marker.onset_s <= 2 for marker in markers)  # the engine's clock stands still
+
+
+def send_while_stalled(engine, n, stall_s=0.0):
+    port = free_port()
+    with closing(udp.UdpInput(engine, port)), socket.socket(type=socket.SOCK_DGRAM) as sender:
+        time.sleep(0.05)  # Linux takes a moment to begin stamping
+        for k in range(n):
+            sender.sendto(str(k).encode(), ("127.0.0.1", port))
+        time.sleep(stall_s)
+    return engine.markers(), " ".join(notice.text for notice in engine.take_notices())
+
+
+@pytest.mark.parametrize("on_linux", {udp.ON_LINUX, False})
+def test_udp_markers_that_the_system_drops_are_told(fed_engine, monkeypatch, on_linux):
+    monkeypatch.setattr(udp, "ON_LINUX", on_linux)
+    monkeypatch.setattr(udp, "BUFFER_BYTES", 1 << 13)
+    markers, told = send_while_stalled(fed_engine, 20_000)
+    assert (f"{20_000 - len(markers):,} of the" if on_linux else "may have been lost") in told
+
+
+@pytest.mark.parametrize("on_linux", {udp.ON_LINUX, False})
+def test_a_udp_marker_keeps_its_time_in_a_stall_or_is_told_late(fed_engine, monkeypatch, on_linux):
+    monkeypatch.setattr(udp, "ON_LINUX", on_linux)
+    fed_engine.feed(5)
+    [marker], told = send_while_stalled(fed_engine, 1, stall_s=0.6)
+    assert (3 < marker.onset_s <= 4.4 and not told) if on_linux else "late by up to" in told
 
 
 def test_a_port_in_use_is_named(fed_engine):
@@ -73,9 +102,22 @@ def test_each_serial_byte_is_a_marker_and_a_lost_port_is_told(fed_engine):
             Connections(fed_engine, ConnectionSettings(serial_port=os.ttyname(port))).start()
         os.write(sender, bytes([1, 0, 10, 13, 17, 255]))
         assert texts(fed_engine, 5) == ["1", "10", "13", "17", "255"]
+        fed_engine.take_notices()
         os.close(sender)
         os.close(port)
         assert "have stopped" in wait_until(fed_engine.take_notices)[0].text
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_serial_marker_that_waited_through_a_stall_is_told_late(fed_engine):
+    sender, port = os.openpty()
+    with closing(SerialInput(os.ttyname(port), 9600)) as link:
+        os.write(sender, b"1")
+        time.sleep(0.6)
+        link.poll(fed_engine)
+    os.close(sender)
+    os.close(port)
+    assert "late by up to" in fed_engine.take_notices()[0].text
 
 
 def test_markers_that_come_back_take_the_place_of_the_warning(fed_engine):

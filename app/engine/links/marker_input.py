@@ -3,11 +3,13 @@
 from threading import Condition, Event, Thread
 from typing import Protocol
 
+from ....device.clock import now
 from ..engine import Engine
 from ..snapshot import Life
 
 POLL_S = 0.1
 CATCH_UP_S = 0.5
+STALL_S = 0.5
 
 
 class MarkerInput(Protocol):
@@ -17,6 +19,26 @@ class MarkerInput(Protocol):
         """Wait a moment, and mark whatever arrives."""
 
     def close(self) -> None: ...
+
+
+class StallWatch:
+    """For markers that are timed as they are read, and so are late if this program stood still."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._looked_s = now()
+        self._stalled_s = 0.0
+
+    def looked(self, engine: Engine, found: bool) -> None:
+        """Call it after each read. One that a stall cut short may find nothing before the next."""
+        since_s, self._looked_s = now() - self._looked_s, now()
+        stalled_s = max(since_s, self._stalled_s)
+        self._stalled_s = 0.0 if found else since_s
+        if found and stalled_s > STALL_S:
+            engine.notices.tell(
+                f"Mindgauge stood still for {stalled_s:.1f} s. Markers that came from {self._name} "
+                "meanwhile are late by up to that much."
+            )
 
 
 class InputThread:

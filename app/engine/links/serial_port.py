@@ -4,7 +4,7 @@ import serial
 
 from ...errors import InputError
 from ..engine import Engine
-from .marker_input import POLL_S
+from .marker_input import POLL_S, StallWatch
 
 
 class SerialInput:
@@ -17,15 +17,18 @@ class SerialInput:
             raise InputError(
                 f"Cannot open {self.name}: {error}. Check its name, and that it is not in use."
             ) from None
+        self._stalls = StallWatch(self.name)
 
     def poll(self, engine: Engine) -> None:
         if not self._port.is_open:
             self._port.open()
+            self._stalls = StallWatch(self.name)
         try:
             byte = self._port.read(1)
         except OSError:
             self._port.close()  # a USB adapter that is plugged in again needs opening again
             raise
+        self._stalls.looked(engine, bool(byte))
         if byte and byte[0]:  # trigger boxes send 0 to reset their lines
             engine.mark(str(byte[0]))
 
