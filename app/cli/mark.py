@@ -6,8 +6,9 @@ import time
 
 from ...device.clock import now
 from ..errors import InputError
-from ..storage.markers import post
+from ..storage.markers import is_alive, post
 from .options import positive
+from .output import tell
 
 EXAMPLES = """
 mindgauge mark "phone call"
@@ -29,7 +30,14 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("The marker is empty. Give it a text.")
     notes = post(args.text, sent_s - args.last, args.last)
     while notes and now() - sent_s < PATIENCE_S:
+        time.sleep(0.02)
         if not all(note.exists() for note in notes):
             return
-        time.sleep(0.02)
-    raise InputError("No running Mindgauge took the marker. Start the window or `monitor` first.")
+    if not any(is_alive(note.parent) for note in notes):
+        raise InputError(
+            "No running Mindgauge took the marker. Start the window or `monitor` first."
+        )
+    tell(
+        "Mindgauge is busy or suspended. The marker is waiting for it, and keeps its time. "
+        "Do not send it again."
+    )

@@ -43,3 +43,8 @@ class FolderInput:
     def _mark(self, notes: list[tuple[float, str, float]]) -> None:
         for at, text, duration_s in notes:
             self._engine.mark(text, ClockTime(at), duration_s)
+        if self._inbox and self._inbox.n_spoilt:
+            self._engine.notices.tell_once(
+                "Another program left a marker without a usable text, time or duration in the "
+                "marker inbox. Such markers are left out."
+            )

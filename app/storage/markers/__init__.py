@@ -1,6 +1,6 @@
 """Markers, what their texts mean, and the folder through which other programs send them."""
 
-from .inbox import Inbox, post
+from .inbox import Inbox, check_last, is_alive, post
 from .marker import OWN_TASK, BlockLabel, Marker
 from .meanings import ALERT_PREFIX, StoredAlert, block_ratings, rating_text, stored_alerts
 
@@ -12,6 +12,8 @@ __all__ = [
     "Marker",
     "StoredAlert",
     "block_ratings",
+    "check_last",
+    "is_alive",
     "post",
     "rating_text",
     "stored_alerts",
