@@ -21,10 +21,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication
 
+from mindgauge.app.engine.session import SessionRequest
 from mindgauge.app.storage.recordings import open_recording, trials_of
 from mindgauge.app.views.feed import open_feed
 from mindgauge.app.views.frame.main_window import MainWindow
-from mindgauge.app.views.request import OpenRequest
 from mindgauge.device.clock import now
 
 LETTER_S, GAP_S = 0.5, 0.51  # not a multiple of the window's frame time
@@ -78,9 +78,9 @@ def run_study(folder, trials):
     spawn.Process(target=watch_and_press, args=(theirs,), daemon=True).start()
     study = folder / "onsets.toml"
     study.write_text(STUDY.format(trials=trials, letter_s=LETTER_S, gap_s=GAP_S), encoding="utf-8")
-    application, request = QApplication([]), OpenRequest("simulator")
-    feed = open_feed(request.source, request.options, request.speed, request.seconds)
-    window = MainWindow(feed, request)
+    application = QApplication([])
+    feed = open_feed(SessionRequest("simulator"))
+    window = MainWindow(feed)
     starts_s = []
 
     def name_the_participant():

@@ -10,13 +10,11 @@ from typing import Self
 from ...device.clock import ClockTime, now
 from ...device.source import DeviceError, LinkStatus
 from ...models.estimate import Estimate
-from ..engine.connections import Connections
-from ..engine.engine import Engine
+from ..engine.connections import ConnectionSettings
 from ..engine.event_stream import EventStream
+from ..engine.session import Session, SessionRequest
 from ..engine.snapshot import Alert, Notice
-from ..engine.sources import open_source
 from ..storage.markers import post
-from ..storage.profiles import load_profile
 from ..storage.recordings import KEYWORDS, Details, ReadOptions, worded
 from .eeg import PathLike
 
@@ -76,26 +74,29 @@ class Monitor:
             feature_report=feature_report,
             units=units,
         )
-        opened, file = open_source(os.fspath(source), options, speed=speed)
-        wearer = None if profile is None else load_profile(os.fspath(profile))
-        file_start = file.start if file else None
-        self._engine = Engine(opened, profile=wearer, seconds=seconds, file_start=file_start)
-        if signal_alone:
-            self._engine.set_signal_alone(True)
-        if file is not None:
-            self._engine.set_source_markers(file.markers)
+        request = SessionRequest(
+            source=os.fspath(source),
+            options=options,
+            speed=speed,
+            profile=None if profile is None else os.fspath(profile),
+            record=None if record is None else Path(record),
+            details=Details(participant),
+            seconds=seconds,
+            connections=ConnectionSettings(),
+            signal_alone=signal_alone,
+        )
+        self._session = Session(request)
+        self._engine = self._session.engine
+        if file := self._session.file:
             _warn(Notice(worded(warning, KEYWORDS)) for warning in file.warnings)
         self._events = EventStream(self._engine)
-        self._record, self._details = record, Details(participant)
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
         with ExitStack() as opening:
-            opening.callback(self._engine.stop)
+            opening.callback(self._session.stop)
             opening.callback(self._events.close)
-            opening.enter_context(Connections(self._engine))
-            if self._record is not None:
-                self._engine.start_recording(Path(self._record), self._details, unattended=True)
+            self._session.prepare()
             self._engine.start()
             self._open = opening.pop_all()
         return self

@@ -7,18 +7,16 @@ from threading import Event
 
 from ...device.source import DeviceError, LinkState, LinkStatus
 from ..engine.alerts import AlertRules
-from ..engine.connections import Connections
 from ..engine.engine import Engine
 from ..engine.event_stream import EventStream
 from ..engine.recordings import saved_soon
-from ..engine.sources import open_source
+from ..engine.session import Session, SessionRequest
 from ..signals import on_ending_signal
+from ..storage.profiles import choice_notice
 from ..storage.recordings import with_flags
-from .opening import read_options
 from .options import add_json, between, positive
-from .output import tell
-from .profile_option import chosen_profile
-from .session_options import add_session_options, connection_settings, details
+from .output import printable, tell
+from .session_options import add_session_options, session_request
 from .terminal import Terminal
 
 EXAMPLES = """
@@ -65,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         hysteresis=args.alert_hysteresis,
     )
     return watch(
-        args,
+        session_request(args),
         rules,
         radio_delay_s=args.radio_delay / 1000,
         wait_s=args.wait,
@@ -75,50 +73,46 @@ def run(args: argparse.Namespace) -> int:
 
 
 def watch(
-    args: argparse.Namespace,
+    request: SessionRequest,
     rules: AlertRules | None = None,
     radio_delay_s: float = 0.0,
     wait_s: float | None = None,
     as_json: bool = False,
     bell: bool = False,
 ) -> int:
-    """`args` holds the session options. The status is 1 if the recording had to move."""
-    profile = chosen_profile(args)
-    source, file = open_source(args.source, read_options(args), speed=args.speed)
-    start = file.start if file else None
-    engine = Engine(source, profile=profile, rules=rules, seconds=args.seconds, file_start=start)
+    """The status is 1 if the recording had to move."""
+    session = Session(request)
+    engine = session.engine
+    engine.set_rules(rules or AlertRules())
     engine.radio_delay_s = radio_delay_s
-    if args.signal_alone:
-        engine.set_signal_alone(True)
-    if file is not None:
-        engine.set_source_markers(file.markers)
-        for warning in file.warnings:
-            engine.notices.tell(with_flags(warning))
+    if engine.profile and (notice := choice_notice(request.profile or "", engine.profile)):
+        tell(printable(notice))
+    for warning in session.file.warnings if session.file else ():
+        engine.notices.tell(with_flags(warning))
     terminal = Terminal(engine, as_json, bell)
     stream = EventStream(engine)
     ended = Event()
     with on_ending_signal(ended.set):
         try:
-            with Connections(engine, connection_settings(args)), closing(stream):
-                if args.record:
-                    engine.start_recording(args.record, details(args), unattended=True)
+            with closing(stream):
+                session.prepare()
                 terminal.introduce()
                 engine.start()
                 _follow(engine, stream, terminal, ended, wait_s)
         finally:
-            engine.halt()
+            session.halt()
             for recorder in engine.recordings.saving:
                 if not saved_soon(recorder):
                     terminal.end_line()
                     tell(f"Waiting for the disk to take the rest of {recorder.status.path}.")
-            files = engine.stop()
+            files = session.stop()
             terminal.show(stream.last_words())
             terminal.end_line()
             for path in files:
                 tell(f"Recorded {path}")
     last = engine.snapshot()
     if last.failure or last.info is None:
-        raise DeviceError(last.failure or _why_no_samples(args.source, last.link))
+        raise DeviceError(last.failure or _why_no_samples(engine.source.kind, last.link))
     if not terminal.estimates:
         tell(f"No reading: the gauge needs 4 s of signal, and got {last.t:.1f} s.")
     return 1 if terminal.recording_failed else 0
@@ -148,8 +142,8 @@ def _refuse_dead_end(link: LinkStatus) -> None:
         raise DeviceError(f"{link.message}\n{link.remedy}".strip())
 
 
-def _why_no_samples(source: str, link: LinkStatus | None) -> str:
-    if source.partition(":")[0] != "lsl":
+def _why_no_samples(kind: str, link: LinkStatus | None) -> str:
+    if kind != "lsl":
         return "No samples came. `mindgauge doctor` finds out why."
     return f"No samples came. {link.remedy if link else ''}".strip()
 

@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 from ..engine.connections import DEFAULT_UDP_PORT, ConnectionSettings
+from ..engine.session import SessionRequest
 from ..storage.recordings import Details
-from .opening import add_read_options
+from .opening import add_read_options, read_options
 from .options import positive
 
 
@@ -49,17 +50,23 @@ def add_session_options(parser: argparse.ArgumentParser) -> None:
     add("--lsl", action="store_true", help="send the EEG, markers and gauge to the network by LSL")
 
 
-def details(args: argparse.Namespace) -> Details:
-    return Details(args.participant, args.study, args.notes)
-
-
-def connection_settings(args: argparse.Namespace) -> ConnectionSettings:
-    return ConnectionSettings(
-        udp_port=args.udp,
-        serial_port=args.marker_port,
-        serial_baud=args.baud,
-        lsl_markers=args.lsl_markers,
-        lsl_outlets=args.lsl,
+def session_request(args: argparse.Namespace) -> SessionRequest:
+    return SessionRequest(
+        source=args.source,
+        options=read_options(args),
+        speed=args.speed,
+        profile=args.profile,
+        record=args.record,
+        details=Details(args.participant, args.study, args.notes),
+        seconds=args.seconds,
+        connections=ConnectionSettings(
+            udp_port=args.udp,
+            serial_port=args.marker_port,
+            serial_baud=args.baud,
+            lsl_markers=args.lsl_markers,
+            lsl_outlets=args.lsl,
+        ),
+        signal_alone=args.signal_alone,
     )
 
 

@@ -44,7 +44,6 @@ class Engine:
         source: Source,
         *,
         profile: Profile | None = None,
-        rules: AlertRules | None = None,
         clock: Clock = now,
         seconds: float | None = None,
         file_start: datetime | None = None,
@@ -54,7 +53,7 @@ class Engine:
         self.radio_delay_s = 0.0
         """How long a sample takes from the scalp to this program. Markers allow for it."""
         self.notices = Notices()
-        self._alerts = AlertWatch(rules or AlertRules(), is_replay=source.is_replay)
+        self._alerts = AlertWatch(AlertRules(), is_replay=source.is_replay)
         self.recordings = Recordings(
             self.notices,
             clock,

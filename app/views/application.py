@@ -11,23 +11,23 @@ from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from ...resources import FOLDER
+from ..engine.session import SessionRequest
 from ..log import log_path
 from ..qt_libraries import qt_remedy
 from ..signals import on_ending_signal
 from .feed import open_feed
 from .frame.main_window import MainWindow
 from .macos import without_app_nap
-from .request import OpenRequest
 
 
-def run_window(request: OpenRequest) -> int:
+def run_window(request: SessionRequest) -> int:
     """A source, profile or file name that cannot be used raises before the window shows."""
-    feed = open_feed(request.source, request.options, request.speed, request.seconds)
+    feed = open_feed(request)
     qInstallMessageHandler(_log_qt_message)
     application = QApplication(["Mindgauge"])
     QApplication.setDesktopFileName("mindgauge")
     QApplication.setWindowIcon(QIcon(str(FOLDER / "mindgauge.svg")))
-    window = MainWindow(feed, request)
+    window = MainWindow(feed)
     application.aboutToQuit.connect(window.shut_down)  # on logging out, exec may never return
     window.closed.connect(QApplication.exit)
     with _hooks(window), without_app_nap():

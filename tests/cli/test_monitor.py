@@ -159,10 +159,10 @@ def test_when_the_disk_fills_the_terminal_goes_on_elsewhere(tmp_path, home):
     assert sum(len(read_eeg(path).samples_uv) for path in parts) == 40 * 128
 
 
-def stand_in_source(monkeypatch, stream):
+def stand_in_source(monkeypatch, stream, kind="headset"):
     source = FedSource()
-    source.stream = stream
-    monkeypatch.setattr("mindgauge.app.cli.monitor.open_source", lambda *_, **__: (source, None))
+    source.stream, source.kind = stream, kind
+    monkeypatch.setattr("mindgauge.app.engine.session.open_source", lambda *_, **__: (source, None))
 
 
 @pytest.mark.parametrize("state", [LinkState.UNSUPPORTED, LinkState.SEVERAL_STREAMS])
@@ -179,7 +179,9 @@ def test_a_link_that_waiting_cannot_mend_ends_with_its_remedy(capsys, monkeypatc
 @pytest.mark.parametrize(("source", "remedy"), [("headset", "doctor"), ("lsl:X", "Start it.")])
 def test_only_a_silent_headset_is_sent_to_the_doctor(capsys, monkeypatch, source, remedy):
     stand_in_source(
-        monkeypatch, lambda _: (s for s in [LinkStatus(LinkState.NO_STREAM, "", "Start it.")])
+        monkeypatch,
+        lambda _: (s for s in [LinkStatus(LinkState.NO_STREAM, "", "Start it.")]),
+        source.partition(":")[0],
     )
     status, _, err = monitor(capsys, source)
     assert status == 1 and remedy in err.splitlines()[-1]

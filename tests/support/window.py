@@ -7,11 +7,10 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLabel
 
-from mindgauge.app.engine.engine import Engine
+from mindgauge.app.engine.session import Session, SessionRequest
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.views.feed import Feed, Review
 from mindgauge.app.views.frame.main_window import MainWindow
-from mindgauge.app.views.request import OpenRequest
 from mindgauge.device.replay import ReplaySource
 from mindgauge.device.simulator.simulation import SimulatorSource
 
@@ -42,16 +41,14 @@ class Operator:
         """On the simulator, unless given a source or a file."""
         self.clock = clock = ManualClock()
         self._has_begun = False
-        if file is None:
-            feed = Feed(Engine(source or SimulatorSource(clock=self._source_clock), clock=clock))
-        else:
-            options = options or ReadOptions()
-            recording = open_recording(file, options)
+        request, recording = SessionRequest(options=options or ReadOptions(), **request), None
+        if file is not None:
+            recording = open_recording(file, request.options)
             facts = (file.name, recording.read, recording.info, recording.n_samples)
             source = ReplaySource(*facts, hold_at_end=True, clock=self._source_clock)
-            engine = Engine(source, clock=clock, file_start=recording.start)
-            feed = Review(engine, recording, options)
-        self.window = MainWindow(feed, OpenRequest(**request))
+        source = source or SimulatorSource(clock=self._source_clock)
+        session = Session(request, attended=True, opened=(source, recording), clock=clock)
+        self.window = MainWindow(Review(session, recording) if recording else Feed(session))
         self.monitor = self.window.monitor
         self.gauge = self.monitor.gauge
 

@@ -1,10 +1,10 @@
 import pytest
 from PyQt6.QtWidgets import QPushButton
 
+from mindgauge.app.engine import session
 from mindgauge.app.engine.lsl_source import name_channels
 from mindgauge.app.views.controls import sources
 from mindgauge.app.views.dialogs import streams
-from mindgauge.app.views.feed import review
 from mindgauge.device.lsl import source, status
 from mindgauge.device.lsl.source import LslSource
 from support.fed import FedSource
@@ -20,7 +20,9 @@ def lab(monkeypatch):
     monkeypatch.setattr(source, "ANSWERS_S", 0)
     monkeypatch.setattr(sources, "Network", lambda: lab.asked.append(True) or lab)
     monkeypatch.setattr(
-        review, "open_source", lambda text, *_, **__: lab.opened.append(text) or (FedSource(), None)
+        session,
+        "open_source",
+        lambda text, *_, **__: lab.opened.append(text) or (FedSource(), None),
     )
     return lab
 

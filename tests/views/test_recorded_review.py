@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mindgauge.app.engine.session import SessionRequest
 from mindgauge.app.storage.profiles.store import load_profile
-from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.app.storage.recordings.side_files.status import PartHeading
 from mindgauge.app.views.feed import open_feed
 from support import stored
@@ -86,5 +86,5 @@ def test_the_profile_flag_reads_a_recording_again(open_window, tmp_path, own):
 
 def test_the_window_opens_parts_as_one(tmp_path, own):
     stored.part(tmp_path / "run.edf", 1, 0, own)
-    feed = open_feed(str(stored.part(tmp_path / "run-part2.edf", 2, 15, own)), ReadOptions())
+    feed = open_feed(SessionRequest(str(stored.part(tmp_path / "run-part2.edf", 2, 15, own))))
     assert feed.replay.duration_s == 25

@@ -1,6 +1,6 @@
 import pytest
 
-from mindgauge.app.views.feed import review
+from mindgauge.app.engine import session
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.device.source import DeviceError, LinkState, LinkStatus
@@ -41,7 +41,7 @@ def test_one_of_two_dongles_is_picked_and_a_requested_recording_follows(
 ):
     opened = []
     monkeypatch.setattr(
-        review, "open_source", lambda *what, **_: opened.append(what) or (FedSource(), None)
+        session, "open_source", lambda *what, **_: opened.append(what) or (FedSource(), None)
     )
     operator = open_window(FedSource(), record=tmp_path / "run.edf")
     send(operator, LinkStatus(LinkState.SEVERAL_DONGLES, "Two.", "Pick.", ("SN1", "SN2")))

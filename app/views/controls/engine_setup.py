@@ -1,19 +1,18 @@
 """Carries the settings to each engine: alert rules, radio delay and connections."""
 
 from ...engine.alerts import AlertRules
-from ...engine.connections import Connections, ConnectionSettings
+from ...engine.connections import ConnectionSettings
 from ...errors import InputError
 from ...storage.settings import Settings
 from ..context import Context
 
 
 class EngineSetup:
-    def __init__(self, context: Context, requested: ConnectionSettings | None) -> None:
+    def __init__(self, context: Context) -> None:
         """Connections from the command line hold until the user changes the saved ones."""
         self._context = context
-        self._requested = requested
+        self._requested = context.feed.session.request.connections
         self._saved = _connection_settings(context.settings)
-        self._connections: Connections | None = None
         context.settings_changed.connect(self._follow_settings)
         context.feed_changed.connect(self._follow_feed)
         context.acted.connect(self._set_rules)
@@ -22,13 +21,6 @@ class EngineSetup:
         self._set_rules()
         if self._requested is None:
             self._reconnect()
-        else:
-            self._connect(self._requested)
-
-    def stop(self) -> None:
-        if self._connections is not None:
-            self._connections.stop()
-            self._connections = None
 
     def _follow_feed(self) -> None:
         self._set_rules()
@@ -57,18 +49,13 @@ class EngineSetup:
         )
 
     def _reconnect(self) -> None:
-        notices = self._context.notices
+        notices, session = self._context.notices, self._context.feed.session
         notices.clear("connections")
         try:
-            self._connect(self._requested or self._saved)
+            session.connect(self._requested or self._saved)
         except InputError as error:
             notices.warn("connections", f"UDP, serial and LSL are off. {error}")
-            self._connect(ConnectionSettings())
-
-    def _connect(self, settings: ConnectionSettings) -> None:
-        self.stop()
-        self._connections = Connections(self._context.feed.engine, settings)
-        self._connections.start()
+            session.connect(ConnectionSettings())
 
 
 def _connection_settings(settings: Settings) -> ConnectionSettings:

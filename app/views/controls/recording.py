@@ -87,10 +87,10 @@ class RecordingControl:
         self._note_saved()
 
     def finish(self) -> None:
-        """Halt the engine, and keep the window responsive until its files are saved."""
-        engine = self._context.feed.engine
-        engine.halt()
-        wait_for_files(self._context.window, engine.recordings)
+        """Halt the session, and keep the window responsive until its files are saved."""
+        session = self._context.feed.session
+        session.halt()
+        wait_for_files(self._context.window, session.engine.recordings)
         self._note_saved()
 
     def _note_saved(self) -> None:

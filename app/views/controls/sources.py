@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from ....device.lsl.network import Network
 from ....device.source import DeviceError
+from ...engine.session import SessionRequest
 from ...errors import InputError
 from ...storage.recordings import (
     ONLY_EEG,
@@ -139,7 +140,7 @@ class Sources:
         """The present source runs on until the new one has opened."""
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            return open_feed(source, options, seconds=seconds)
+            return open_feed(SessionRequest(source, options, seconds=seconds))
         except (InputError, DeviceError) as error:
             refusal = error
         finally:

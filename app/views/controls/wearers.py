@@ -44,25 +44,27 @@ class Wearers:
             return None
         return profile_name(*self._saved)
 
-    def start(self, requested: str | None) -> None:
-        if requested is None:
+    def start(self) -> None:
+        """The wearer who was chosen last time, unless the session was asked for another."""
+        feed = self._context.feed
+        if (requested := feed.session.request.profile) is None:
             self.choose(self._context.settings.wearer)
         else:
-            self._use(requested)
+            self._use(requested, feed.engine.profile)
 
     def choose(self, name: str) -> None:
         try:
-            self._use(name)
+            self._use(name, load_profile(name) if name else None)
         except (InputError, ModelError, OSError) as error:
-            self._use("")
+            self._use("", None)
             self._context.notices.warn(
                 "wearer", f"The gauge is uncalibrated. {error}", life=Life.MATTER
             )
         self._context.change(wearer=self.name)
         self._context.acted.emit()
 
-    def _use(self, name: str) -> None:
-        self._profile = load_profile(name) if name else None
+    def _use(self, name: str, profile: Profile | None) -> None:
+        self._profile = profile
         self.name, self._saved = name, None
         if self._profile and not is_path(name) and files_of(split_name(name)[0]):
             self._saved = self._profile.wearer, self._profile.work

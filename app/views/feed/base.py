@@ -1,11 +1,11 @@
-"""An open source with its engine, as the views read it."""
+"""A session, as the views read it."""
 
 import math
 from pathlib import Path
 
 from ....device.source import LinkState
 from ....models.profile import Profile
-from ...engine.engine import Engine
+from ...engine.session import Session
 from ...engine.snapshot import RecentSignal, Snapshot
 from ...engine.timeline import Timeline
 from ...storage.markers import Marker
@@ -20,9 +20,9 @@ class Feed:
     is_live = True
     """Somebody can still act on advice, and the signal has no known end."""
 
-    def __init__(self, engine: Engine, seconds: float | None = None) -> None:
-        self.engine = engine
-        self.seconds = seconds
+    def __init__(self, session: Session) -> None:
+        self.session, self.engine = session, session.engine
+        self.seconds = session.request.seconds
         """The window closes after this much signal."""
         self.snapshot, self.origin = Snapshot(), Origin()
         """Taken once a round, so that all panels tell the same story."""
@@ -69,7 +69,7 @@ class Feed:
 
     def stop(self) -> list[Path]:
         """End the threads and any recording, whose files it returns."""
-        return self.engine.stop()
+        return self.session.stop()
 
     @property
     def has_signal(self) -> bool:

@@ -4,22 +4,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ....device.replay import ReplaySource
 from ....dsp.windows import WINDOW_S
 from ....models.estimate import Estimate
 from ....models.profile import Profile
-from ...engine.engine import Engine
+from ...engine.session import Session, SessionRequest
 from ...engine.signal_alone import OFF, ON
 from ...engine.signal_buffer import KEPT_S, SignalBuffer
 from ...engine.snapshot import RecentSignal, Snapshot
-from ...engine.sources import open_source
 from ...engine.timeline import Timeline
 from ...offline.labelled_files import was_fitted_to
 from ...offline.readings import read_afresh
 from ...storage.markers import ALERT_PREFIX, Marker
-from ...storage.recordings import Excerpt, ReadOptions, Recording, StoredGauge, save_edits
+from ...storage.recordings import Excerpt, Recording, StoredGauge, save_edits
 from .base import Feed
 from .file_readings import FileReadings
 from .origin import afresh_origin, recorded_origin
@@ -27,27 +26,20 @@ from .origin import afresh_origin, recorded_origin
 _WAIT_S = 0.3
 
 
-def open_feed(
-    text: str, options: ReadOptions, speed: float | None = 1.0, seconds: float | None = None
-) -> Feed:
-    """`text` names a source, as for `open_source`."""
-    source, file = open_source(text, options, speed=speed, hold_at_end=True)
-    engine = Engine(source, seconds=seconds, file_start=file.start if file else None)
-    return Review(engine, file, options, seconds) if file else Feed(engine, seconds)
+def open_feed(request: SessionRequest) -> Feed:
+    session = Session(request, attended=True)
+    return Review(session, session.file) if session.file else Feed(session)
 
 
 class Review(Feed):
     is_live = False
 
-    def __init__(
-        self, engine: Engine, file: Recording, options: ReadOptions, seconds: float | None = None
-    ) -> None:
-        super().__init__(engine, seconds)
-        assert isinstance(engine.source, ReplaySource)
-        self.replay, self.file, self.options = engine.source, file, options
+    def __init__(self, session: Session, file: Recording) -> None:
+        super().__init__(session)
+        self.replay = cast(ReplaySource, self.engine.source)
+        self.file, self.options = file, session.request.options
         self.file_markers = list(file.markers)
-        engine.set_source_markers(self.file_markers)
-        self.read_again = False
+        self.read_again = session.request.profile is not None
         """The user wants the chosen profile's readings, and not the recorded ones."""
         self._still: SignalBuffer | None = None
         self._at_still: dict[str, Any] = {}
@@ -55,7 +47,7 @@ class Review(Feed):
         self._afresh_with: tuple[Profile | None, bool] = (None, False)
         self._fitted_to_it: list[Profile] = []
         self._stored: StoredGauge | None = None
-        self._recorded = FileReadings(self._load_stored(), engine.notices)
+        self._recorded = FileReadings(self._load_stored(), self.engine.notices)
         self._recorded.join(_WAIT_S)
 
     # What the views read
@@ -93,7 +85,7 @@ class Review(Feed):
         if self._afresh:
             self._afresh.is_wanted = False
             self._afresh.join(10)
-        return self.engine.stop()
+        return super().stop()
 
     @property
     def paused(self) -> bool:

@@ -30,7 +30,6 @@ from ..controls.wearers import Wearers
 from ..feed import Feed
 from ..guard import Guard
 from ..labelling.labelling import Labelling
-from ..request import OpenRequest
 from ..widgets import column, inform
 from .banners import AlertBanner, NoticeBanner, SignalAloneBanner
 from .frames import Frames
@@ -49,7 +48,7 @@ _FRAME_PX = 40
 class MainWindow(QMainWindow):
     closed = pyqtSignal()  # type: ignore[call-arg]
 
-    def __init__(self, feed: Feed, request: OpenRequest) -> None:
+    def __init__(self, feed: Feed) -> None:
         file = SettingsFile()
         settings, complaint = file.load()
         theme.apply_theme(settings.theme)
@@ -58,14 +57,13 @@ class MainWindow(QMainWindow):
         self.guard = Guard(lambda text: context.notices.post(Notice(text, is_error=True)))
         self.last_words: list[Notice] = []
         """What became of the recording when the window closed."""
-        self._request = request
         self._theme = settings.theme
         self._is_shut = False
 
         self.notices = NoticeBanner(context)
         self.monitor = MonitorPage(context)
         self.wearers = Wearers(context)
-        self.recording = RecordingControl(context, request.details)
+        self.recording = RecordingControl(context, feed.session.request.details)
         self.sources = Sources(context, self.recording)
         self.protocols = Protocols(context, self.wearers, self.recording)
         self._quitting = Quitting(context, self.protocols)
@@ -86,7 +84,7 @@ class MainWindow(QMainWindow):
         self.marking.other_strips += [window.note for window in self.gauge_windows.both]
         self.top_bar = TopBar(context, self.wearers.button, self.protocols.button)
         self.status_bar = StatusBar(context, self.recording, self.outputs.writer.progress)
-        self._setup = EngineSetup(context, request.connections)
+        self._setup = EngineSetup(context)
         self._lay_out()
         self.frames = self._schedule()
 
@@ -161,16 +159,10 @@ class MainWindow(QMainWindow):
         return frames
 
     def start(self) -> None:
-        """Raises, before anything shows, if the request's profile, port or file is refused."""
-        request = self._request
-        self.wearers.start(request.profile)
-        if review := self.context.review:
-            review.read_again = request.profile is not None
+        """Raises, before anything shows, if the request's port or file is refused."""
+        self.wearers.start()
         self._setup.start()
-        if request.signal_alone:
-            self.context.feed.engine.set_signal_alone(True)
-        if request.record is not None:
-            self.context.feed.engine.start_recording(request.record, request.details)
+        self.context.feed.session.prepare()
         self.sources.show_warnings()
         self._take_snapshot()
         self.show()
@@ -246,12 +238,7 @@ class MainWindow(QMainWindow):
         self._is_shut = True
         self.frames.stop()
         context = self.context
-        for step in (
-            self.protocols.stop,
-            context.ending.emit,
-            self._setup.stop,
-            self.recording.finish,
-        ):
+        for step in (self.protocols.stop, context.ending.emit, self.recording.finish):
             self.guard.run(step)
         files = context.feed.stop()
         self.last_words = context.feed.engine.take_notices()
