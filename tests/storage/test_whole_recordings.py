@@ -218,6 +218,14 @@ def test_a_stray_quote_costs_no_reading(tmp_path, profile, line, cell):
     assert (recording.details.participant, recording.warnings) == ("P07", ())
 
 
+def test_spaces_in_a_status_file_change_nothing(tmp_path, profile):
+    path = stored.shift(tmp_path / "run.edf", profile)
+    status_path(path).write_text(status_path(path).read_text().replace(",", ", ") + "   \n")
+    recording = open_recording(path)
+    assert (recording.details, recording.warnings) == (Details("P07"), ())
+    assert (len(recording.stored_gauge.readings), recording.stored_gauge.n_damaged_rows) == (144, 0)
+
+
 def test_a_stray_quote_costs_no_marker(tmp_path):
     path = stored.write(tmp_path / "run.edf", counted_chunk(0, 256))
     marker_file_path(path).write_text('onset_s,duration_s,text\n0,0,"a\n1,0,"b,c"\n2,0,5" disk\n')

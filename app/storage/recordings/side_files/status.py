@@ -98,7 +98,9 @@ def read_ends(path: Path) -> StatusEnds:
     check_version(path, version, FORMAT_VERSION)
     last_rows = _last_rows(path)
     as_typed = top[first_rows.index(first)] if first else {}
-    texts = (plain_cell(as_typed.get(name, "")) for name in ("participant", "study", "notes"))
+    texts = (
+        plain_cell(as_typed.get(name, "").lstrip(" ")) for name in ("participant", "study", "notes")
+    )
     return StatusEnds(
         details=Details(*texts) if version else None,
         simulated=flag(first, "simulated"),
@@ -120,7 +122,8 @@ def rows_in(lines: Iterator[str]) -> Iterator[Row]:
     """The rows below the line of column names."""
     names, rows = table_in(lines)
     for row in rows:
-        if filled := {name: cell.strip() for name, cell in zip(names, row, strict=False) if cell}:
+        filled = {name: cell.strip() for name, cell in zip(names, row, strict=False) if cell}
+        if any(filled.values()):
             yield filled
 
 
