@@ -32,6 +32,7 @@ from .worker import Worker
 
 STALE_S = 1.5
 LOSS_SPAN_S = 10.0
+WATCH_EVERY_S = 0.1
 
 Listener = Callable[[Chunk | Estimate | Marker | Alert | LinkStatus], None]
 
@@ -87,6 +88,7 @@ class Engine:
         self._threads = [
             Thread(target=self._worker.run, name="mindgauge-worker", daemon=True),
             Thread(target=self._reader.run, name="mindgauge-reader", daemon=True),
+            Thread(target=self._watch, name="mindgauge-watch", daemon=True),
         ]
 
     def __enter__(self) -> Self:
@@ -123,6 +125,18 @@ class Engine:
             self.recordings.watch()
         return files
 
+    def _watch(self) -> None:
+        """Notice what no sample brings to light: a disk that hangs, or a sitting that runs out.
+
+        The reader may be waiting for its source, and the worker for a model, so neither can.
+        """
+        while not self._stop.wait(WATCH_EVERY_S):
+            try:
+                self.recordings.watch()
+                self._worker.sitting.watch(self.profile)
+            except Exception as error:
+                self.notices.survived("Watching the disk and the sitting", error)
+
     # What the window and the terminal see
 
     @property
@@ -139,7 +153,7 @@ class Engine:
         return self.recordings.status
 
     def snapshot(self) -> Snapshot:
-        self.recordings.watch()
+        """The present state. Taking it changes nothing."""
         worker, finished = self._worker, self.finished
         chunk, signal = worker.latest, worker.signal
         signal_alone = self.signal_alone_at(worker.t)
@@ -205,6 +219,7 @@ class Engine:
         return self._worker.profile
 
     def set_profile(self, profile: Profile | None) -> None:
+        self._worker.sitting.watch(profile)
         self._worker.profile = profile
 
     def set_rules(self, rules: AlertRules) -> None:

@@ -134,8 +134,9 @@ class Recordings:
 
     def take_saved(self) -> list[list[Path]]:
         """The files of each recording that was closed since the last call, oldest first."""
-        self.watch()
-        return [self._saved.popleft() for _ in range(len(self._saved))]
+        with self._lock:
+            self._note_saved()
+            return [self._saved.popleft() for _ in range(len(self._saved))]
 
     def begin_stream(self, stream: Stream) -> None:
         with self._lock:
@@ -158,15 +159,18 @@ class Recordings:
         Other threads call this too, since a recorder that hangs on its disk cannot report that.
         """
         with self._lock:
-            saved = [recorder for recorder in self._unsaved if recorder.saved.is_set()]
-            self._saved.extend(recorder.paths for recorder in saved)
-            self._unsaved = tuple(recorder for recorder in self._unsaved if recorder not in saved)
+            self._note_saved()
             if not self._unsaved:
                 self._awake.end()
             failure = next(filter(None, (r.status.failure for r in self._unsaved)), "")
             if failure != self._failure:
                 self._failure = failure
                 self._on_failure(failure)
+
+    def _note_saved(self) -> None:
+        saved = [recorder for recorder in self._unsaved if recorder.saved.is_set()]
+        self._saved.extend(recorder.paths for recorder in saved)
+        self._unsaved = tuple(recorder for recorder in self._unsaved if recorder not in saved)
 
     def _last_call(self) -> None:
         for fetch in list(self.last_calls):

@@ -71,7 +71,11 @@ class Desk:
         return profile
 
     def checks(self, profile):
-        return self.sitting.checks(profile)
+        """The answer must not depend on whether the engine's watch has come by."""
+        answer = self.sitting.checks(profile)
+        self.sitting.watch(profile)
+        assert self.sitting.checks(profile) is answer
+        return answer
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ _LONGEST_LEAD = timedelta(minutes=15)
 
 
 class LiveSitting:
-    """The worker calls `begin_stream` and `follow`. Any thread may call `checks`."""
+    """The worker calls `begin_stream` and `follow`. Any thread may call the rest."""
 
     def __init__(
         self,
@@ -71,27 +71,21 @@ class LiveSitting:
                 if before is None or self._signal_s - self._saved_s >= SAVE_EVERY_S:
                     self._save()
 
-    def checks(self, profile: Profile | None) -> bool:
+    def watch(self, profile: Profile | None) -> None:
+        """End the sitting if its time is up, and note the check that this profile brings."""
         with self._lock:
-            now = self._date()
+            now, at = self._date(), _when_checked(profile)
             self._end_if_over(now)
-            if profile is None:
-                return False
-            at = _when_checked(profile)
-            if at is None:
-                return False
-            if at > now + _CLOCK_SLACK:  # the clock was set back, and will pass that time again
+            if at and at > now + _CLOCK_SLACK:  # the clock was set back, and will pass `at` again
                 self._postdated.add(at)
-            sitting, info = self._sitting, self._info
-            if not (sitting and info and can_be_checked(profile, info)):
-                return False
-            if at < sitting.began or at in self._postdated:
-                return False
-            if sitting.checked is None or at > sitting.checked:
+            sitting = self._sitting
+            if sitting and profile and at and self._checks(profile, now) and _is_new(at, sitting):
                 self._note_check(sitting, profile.wearer, at)
-                return True
-            # The same time under another name means that the wearer has been renamed.
-            return profile.wearer == sitting.wearer or at == sitting.checked
+
+    def checks(self, profile: Profile | None) -> bool:
+        """Whether the profile was checked in this sitting. Asking changes nothing."""
+        with self._lock:
+            return profile is not None and self._checks(profile, self._date())
 
     def close(self) -> None:
         with self._lock:
@@ -103,6 +97,15 @@ class LiveSitting:
         if self._saver.is_alive():
             self._saver.join(5)
 
+    def _checks(self, profile: Profile, now: datetime) -> bool:
+        sitting, info, at = self._sitting, self._info, _when_checked(profile)
+        if not (sitting and info and at and can_be_checked(profile, info)) or self._is_over(now):
+            return False
+        if not sitting.began <= at <= now + _CLOCK_SLACK or at in self._postdated:
+            return False
+        # The same time under another name means that the wearer has been renamed.
+        return _is_new(at, sitting) or profile.wearer == sitting.wearer or at == sitting.checked
+
     def _note_check(self, sitting: Sitting, wearer: str, at: datetime) -> None:
         began = sitting.began
         if sitting.checked and wearer != sitting.wearer:
@@ -112,15 +115,18 @@ class LiveSitting:
         self._save()
 
     def _end_if_over(self, now: datetime) -> None:
+        if self._is_over(now):
+            self._end()
+
+    def _is_over(self, now: datetime) -> bool:
         if self._sitting is None:
-            return
+            return False
         silent_s = self._clock() - self._signal_s
-        if (
+        return (
             not -_CLOCK_SLACK <= now - self._sitting.last_signal <= LONGEST_PAUSE
             or silent_s > LONGEST_PAUSE.total_seconds()
             or (self._off.seconds >= GLIMPSE_S and silent_s > SILENCE_AFTER_GLIMPSE_S)
-        ):
-            self._end()
+        )
 
     def _end(self) -> None:
         if self._sitting is not None:
@@ -137,13 +143,17 @@ class LiveSitting:
             self._file.save(states[-1])
 
 
-def _when_checked(profile: Profile) -> datetime | None:
+def _is_new(at: datetime, sitting: Sitting) -> bool:
+    return sitting.checked is None or at > sitting.checked
+
+
+def _when_checked(profile: Profile | None) -> datetime | None:
     """When the profile's last block ended.
 
     Blocks are timed by their samples, which can run ahead of the clock. So an end shortly after
     the profile was made, or any such end in a simulation, is moved back to when it was made.
     """
-    if profile.recorded is None:
+    if profile is None or profile.recorded is None:
         return None
     if profile.simulated or profile.recorded - profile.created <= _LONGEST_LEAD:
         return min(profile.recorded, profile.created)

@@ -33,6 +33,9 @@ class ReplayedSitting:
         if was_on and not self._is_on():
             self._ends_s |= {estimate.t}
 
+    def watch(self, profile: Profile | None) -> None:
+        """Only the signal moves a replay's sitting on, and never the clock."""
+
     def checks(self, profile: Profile | None) -> bool:
         if not (profile and profile.recorded and self._start and self._info):
             return False
