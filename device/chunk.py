@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 UNKNOWN_CONTACT = -1
 COUNTS_PER_UV = {14: 1.95, 16: 7.8}
-LONGEST_FILL_S = 30
-"""A long gap, as when the computer sleeps, is filled in chunks of this length to save memory."""
+LONGEST_FILL_S = 120
+"""A longer gap is a pause, which is not filled in. The index jumps, by the computer's clock."""
+LEAD_IN_S = 5
+"""The end of a pause is filled all the same, so that the gauge has a window to judge at once."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Chunk:
     """When the last sample arrived, on the source's clock. None if it never did."""
     triggers: tuple[tuple[int, str], ...] = ()
     """Markers that came with the samples: each one's sample index, and its text."""
+    after_pause: bool = False
+    """The index has jumped over a pause to get here. Unlike a seek, that begins no new stream."""
 
     def __len__(self) -> int:
         return len(self.samples_uv)
@@ -65,6 +69,7 @@ class Chunk:
             contact=None if self.contact is None else self.contact[rows],
             motion=None if self.motion is None else self.motion[rows],
             arrival_s=self.arrival_s if stop >= len(self) else None,
+            after_pause=self.after_pause and start == 0,
             triggers=tuple(
                 (index, text)
                 for index, text in self.triggers
@@ -74,6 +79,12 @@ class Chunk:
 
     def follows(self, earlier: "Chunk") -> bool:
         return self.first_index == earlier.end_index and self.info == earlier.info
+
+
+def indices_to_fill(next_index: int, stop_index: int, rate_hz: int) -> range:
+    """Which of these lost samples get a stand-in: all of them, or only the end of a pause."""
+    is_pause = stop_index - next_index > LONGEST_FILL_S * rate_hz
+    return range(stop_index - LEAD_IN_S * rate_hz if is_pause else next_index, stop_index)
 
 
 def join(chunks: Sequence[Chunk]) -> Chunk:
@@ -100,6 +111,7 @@ def join(chunks: Sequence[Chunk]) -> Chunk:
     return replace(
         last,
         first_index=chunks[0].first_index,
+        after_pause=chunks[0].after_pause,
         samples_uv=np.concatenate([each.samples_uv for each in chunks]),
         filled=np.concatenate([each.filled for each in chunks]),
         contact=contact,

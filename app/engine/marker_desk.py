@@ -43,7 +43,7 @@ class MarkerDesk:
 
     def observe(self, chunk: Chunk) -> Stream | None:
         """Returns the stream that this chunk begins, if it does."""
-        if self._streams and chunk.follows(self._streams[-1].latest):
+        if self._streams and self._streams[-1].goes_on_in(chunk):
             self._streams[-1].observe(chunk)
             return None
         stream = Stream(len(self._streams), chunk, self._pace, self._clock())

@@ -10,8 +10,6 @@ from contextlib import closing
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from ...device.chunk import Chunk, StreamInfo
 from ...device.source import DeviceError, LinkStatus, Source
 from ..errors import InputError
@@ -19,6 +17,7 @@ from ..log import log_path
 from ..storage.markers import Marker
 from .awake import StayAwake
 from .backlog import Backlog
+from .gap_watch import GapWatch
 from .marker_desk import MarkerDesk
 from .marker_log import MarkerLog
 from .notices import Notices
@@ -46,7 +45,6 @@ class Reader:
     ) -> None:
         self.info: StreamInfo | None = None
         self.link: LinkStatus | None = None
-        self.lost_samples = 0
         self.failure = ""
         self.source_markers = MarkerLog()
         self.signal_alone = SignalAlone()
@@ -54,6 +52,13 @@ class Reader:
         self._source, self._seconds_left, self._stop = source, seconds, stop
         self._desk, self._recordings, self._analysis = desk, recordings, analysis
         self._publish, self._notices = publish, notices
+        self._gaps = GapWatch(notices, is_replay=source.is_replay)
+        self._stream: Stream | None = None
+        self._delivered_s = 0.0
+
+    @property
+    def lost_samples(self) -> int:
+        return self._gaps.lost_samples
 
     def run(self) -> None:
         awake = StayAwake(with_display=True)
@@ -76,10 +81,13 @@ class Reader:
             self.failure = f"The source failed: {error!r}. Please report it, with {log_path()}."
         finally:
             awake.end()
+            self._gaps.finish()
+            if self._stream is not None:
+                self._stream.is_over = True
             self._analysis.close()
 
     def _deliver(self, chunk: Chunk) -> bool:
-        """False once the wanted number of seconds has been delivered."""
+        """False once the wanted number of seconds has been delivered. A jump counts for none."""
         self.info, rate_hz = chunk.info, chunk.info.rate_hz
         if self._seconds_left is not None:
             chunk = chunk.cut(0, max(1, round(self._seconds_left * rate_hz)))
@@ -93,17 +101,25 @@ class Reader:
             # The simulator sends long chunks after its clock has jumped. Let the analysis keep up.
             self._analysis.wait_until_done(CATCH_UP_S)
         if (stream := self._desk.observe(chunk)) is not None:
+            self._stream, self._delivered_s = stream, start_of(chunk)
             self._analysis.put(stream)
-        self.lost_samples += int(np.count_nonzero(chunk.filled))
+            self._gaps.begin_stream(chunk)
+        assert self._stream is not None
+        self._gaps.follow(chunk)
         judged = self._for_the_judge(chunk)
-        for marker in self.source_markers.between(start_of(chunk), end_of(chunk)):
+        for marker in self.source_markers.between(self._delivered_s, end_of(chunk)):
             self._desk.copy(marker)
+        self._delivered_s = end_of(chunk)
         for index, text in chunk.triggers:
             self._desk.mark_in_stream(Marker(index / rate_hz, text))
-        for recorder in self._recordings.running:
-            self._hand_over(chunk, recorder.backlog, "The disk")
+        for recorder in self._recordings.listening:
+            self._wait_for_room(recorder.backlog)
+            if not recorder.offer(self._stream, chunk):
+                self._tell_behind("The disk")
         self._recordings.watch()
-        self._hand_over(judged, self._analysis, "The analysis")
+        self._wait_for_room(self._analysis)
+        if not self._analysis.put(judged, len(chunk) / rate_hz):
+            self._tell_behind("The analysis")
         return self._seconds_left is None or self._seconds_left * rate_hz >= 0.5
 
     def _for_the_judge(self, chunk: Chunk) -> Chunk:
@@ -117,14 +133,11 @@ class Reader:
             self._desk.mark_in_stream(Marker(start_of(chunk), ON if choice else OFF))
         return self.signal_alone.apply(chunk)
 
-    def _hand_over(self, chunk: Chunk, backlog: Backlog[Any], consumer: str) -> None:
-        seconds = len(chunk) / chunk.info.rate_hz
-        if not self._source.live:
-            while not (backlog.wait_below(READ_AHEAD_S, 0.1) or self._stop.is_set()):
-                pass
-        elif seconds > 2 and chunk.arrival_s is None:
-            # This chunk fills a long gap, as after the computer has slept. Hours of such chunks
-            # can come at once, and would overflow the backlog without a wait.
-            backlog.wait_below(READ_AHEAD_S, 1.0)
-        if not backlog.put(chunk, seconds):
-            self._notices.tell_once(f"{consumer} has fallen too far behind, and skipped samples.")
+    def _wait_for_room(self, backlog: Backlog[Any]) -> None:
+        """A live source is never kept waiting."""
+        while not (self._source.live or self._stop.is_set()):
+            if backlog.wait_below(READ_AHEAD_S, 0.1):
+                break
+
+    def _tell_behind(self, consumer: str) -> None:
+        self._notices.tell_once(f"{consumer} has fallen too far behind, and skipped samples.")

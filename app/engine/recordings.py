@@ -61,6 +61,11 @@ class Recordings:
         return [recorder for recorder in (self.own, self.take) if recorder]
 
     @property
+    def listening(self) -> list[Recorder]:
+        """Those that run, and those that have ended but still await their last samples."""
+        return [recorder for recorder in self._unsaved if recorder.intake.is_open]
+
+    @property
     def saving(self) -> list[Recorder]:
         """Those that have ended, but whose files are not closed yet."""
         running = self.running
@@ -106,7 +111,7 @@ class Recordings:
                 recorder.cancel()
                 raise InputError(f"Already recording to {running.status.path}. Stop first.")
             if self._stream is not None:
-                recorder.backlog.put(self._stream)
+                recorder.follow(self._stream)
             self._unsaved += (recorder,)
             if is_take:
                 self.take = recorder
@@ -141,12 +146,12 @@ class Recordings:
     def begin_stream(self, stream: Stream) -> None:
         with self._lock:
             self._stream = stream
-            for recorder in self.running:
-                recorder.backlog.put(stream)
+            for recorder in self.listening:
+                recorder.follow(stream)
 
     def add(self, event: Placed[Any]) -> None:
-        """Hand every running recorder an event that is in stream time already."""
-        for recorder in self.running:
+        """Hand every listening recorder an event that is in stream time already."""
+        for recorder in self.listening:
             recorder.backlog.put(event)
 
     def during(self, start: ClockTime, end: ClockTime) -> list[Recorder]:

@@ -6,7 +6,7 @@ from threading import Lock
 
 import numpy as np
 
-from ...device.chunk import Chunk
+from ...device.chunk import LONGEST_FILL_S, Chunk
 from ...device.clock import ClockTime, StreamTime
 
 PACE_SECONDS = 30
@@ -36,7 +36,7 @@ class SampleClock:
     def observe(self, chunk: Chunk) -> None:
         rate_hz = chunk.info.rate_hz
         # A long gap's length is itself an estimate, so no line is laid across one.
-        if int(np.count_nonzero(chunk.filled)) > BREAK_S * rate_hz:
+        if chunk.after_pause or int(np.count_nonzero(chunk.filled)) > BREAK_S * rate_hz:
             self._broken = True
         if chunk.arrival_s is None:
             self._broken = True
@@ -69,7 +69,9 @@ class SampleClock:
         end = min(end, here + OFFSET_SECONDS // 2)
         near = slice(max(first, end - OFFSET_SECONDS), end)
         arrivals_s, times_s = np.array(self._arrivals_s[near]), np.array(self._times_s[near])
-        return float(np.max(times_s + (at - arrivals_s) * self._pace(end)))
+        # The sources time a pause by the clock, and not by the headset's pace.
+        pace = self._nominal_pace if at - arrivals_s[-1] > LONGEST_FILL_S else self._pace(end)
+        return float(np.max(times_s + (at - arrivals_s) * pace))
 
     def _pace(self, end: int) -> float:
         """Stream seconds a second: the median slope between anchors, which a stall cannot skew."""

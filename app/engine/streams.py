@@ -1,7 +1,7 @@
 """Puts moments of the computer's clock on the streams that a source has sent.
 
-A stream is a run of chunks that follow each other. A seek or another headset begins the next, with
-a time axis of its own, so a stream time means nothing without its stream.
+A stream is a run of chunks on one time axis, which goes on through a pause. A seek or another
+headset begins the next, with an axis of its own, so a stream time means nothing without its stream.
 """
 
 from dataclasses import dataclass
@@ -28,10 +28,16 @@ class Stream:
         """`pace` is stream seconds a second, or None for a source that keeps no steady pace."""
         self.number, self.pace, self.latest = number, pace, first
         self.start_s = start_of(first)
+        self.is_over = False
+        """Its source has ended, so no more chunks will come."""
         self._clock = SampleClock(pace is not None, pace or 1.0)
         self._clock.observe(first)
         lead_s = (len(first) - 1) / first.info.rate_hz / pace if pace else 0.0
         self.began_at = ClockTime((now if first.arrival_s is None else first.arrival_s) - lead_s)
+
+    def goes_on_in(self, chunk: Chunk) -> bool:
+        """False if the chunk begins another stream."""
+        return chunk.follows(self.latest) or (chunk.after_pause and chunk.info == self.latest.info)
 
     def observe(self, chunk: Chunk) -> None:
         self._clock.observe(chunk)

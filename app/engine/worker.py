@@ -112,7 +112,7 @@ class Worker:
             estimate = replace(reading, checked=True) if is_checked else reading
             self._latest_estimate = _LatestEstimate(estimate, self._pipeline_profile, self._clock())
             self.history.add(estimate)
-            if self._recordings.running:
+            if self._recordings.listening:
                 self._recordings.add(self._as_recorded(estimate))
             self._publish(estimate)
             self._raise(self._alerts.on_estimate(estimate, self._pipeline_profile))
@@ -129,7 +129,8 @@ class Worker:
     def _restart(self, chunk: Chunk) -> None:
         self.signal = SignalBuffer(chunk.info.rate_hz)
         self._latest_estimate, self._retry_index = None, 0
-        self.sitting.begin_stream(chunk.info)
+        if self.latest is None or not chunk.after_pause:
+            self.sitting.begin_stream(chunk.info)
         self._alerts.restart(start_of(chunk))
         if chunk.battery_percent is None:
             # This headset may never report its battery, so the last headset's alert ends here.

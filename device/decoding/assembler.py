@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...montage import CHANNELS
-from ..chunk import COUNTS_PER_UV, LONGEST_FILL_S, UNKNOWN_CONTACT, Chunk
+from ..chunk import COUNTS_PER_UV, UNKNOWN_CONTACT, Chunk, indices_to_fill
 from .contact import contact_levels
 from .identify import Mode
 from .layouts import Packets
@@ -37,17 +37,18 @@ class Assembler:
 
     def fill(self, stop_index: int) -> Iterator[Chunk]:
         """Stand-ins up to an index. They repeat the last sample, which keeps whole counts."""
-        while self.next_index < stop_index:
-            n = min(stop_index - self.next_index, LONGEST_FILL_S * self._info.rate_hz)
-            self.next_index += n
+        indices = indices_to_fill(self.next_index, stop_index, self._info.rate_hz)
+        if n := len(indices):
+            after_pause, self.next_index = indices.start > self.next_index, stop_index
             yield Chunk(
                 info=self._info,
-                first_index=self.next_index - n,
+                first_index=indices.start,
                 samples_uv=np.broadcast_to(self._sample_uv, (n, len(CHANNELS))),
                 filled=np.broadcast_to(True, n),
                 contact=np.broadcast_to(self._contact, (n, len(CHANNELS))),
                 motion=np.broadcast_to(self._motion, (n, 2)),
                 battery_percent=self._battery_percent,
+                after_pause=after_pause,
             )
 
     def chunk(self, packets: Packets) -> Chunk:

@@ -1,6 +1,7 @@
 """Decodes a capture: raw reports, end to end, and their arrival times if those were kept."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -51,9 +52,25 @@ def decode_timed_capture(
         # This decodes a very short capture, and otherwise raises an error that names the fault.
         return decode_capture(reports, clues), True
     for n in range(1, len(chunks)):
+        if chunks[n].after_pause:
+            chunks[n] = _stretched_back(chunks[n], chunks[n - 1].end_index)
         if not chunks[n].follows(chunks[n - 1]):
             return join_chunks(chunks[:n]), False
     return join_chunks(chunks), True
+
+
+def _stretched_back(stand_ins: Chunk, first_index: int) -> Chunk:
+    """A capture is one array, so even a pause in it is filled."""
+    rows = np.zeros(stand_ins.end_index - first_index, int)
+    return replace(
+        stand_ins,
+        first_index=first_index,
+        samples_uv=stand_ins.samples_uv[rows],
+        filled=stand_ins.filled[rows],
+        contact=None if stand_ins.contact is None else stand_ins.contact[rows],
+        motion=None if stand_ins.motion is None else stand_ins.motion[rows],
+        after_pause=False,
+    )
 
 
 def _receive(

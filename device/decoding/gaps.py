@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..chunk import LONGEST_FILL_S
 from .identify import Mode
 from .layouts import Packets
 from .schedule import Schedule
@@ -102,13 +103,14 @@ class GapTimer:
     def _open_gap(self, first_index: int, late_s: float) -> None:
         """Skip the lost samples, as whole cycles of the counter if the clock agrees with that.
 
-        If it does not, the counter has restarted, and the clock alone gives the gap's length.
+        If it does not, the counter has restarted. Then, and in a pause, the clock alone decides.
         """
         schedule = self._schedule
-        by_clock = round(late_s * schedule.rate_hz)
+        by_clock = schedule.samples_in(late_s)
         by_counter = round(by_clock / self._cycle) * self._cycle
         doubt = _JITTER_S * schedule.rate_hz + abs(by_clock) * schedule.rate_error
-        lost = by_counter if abs(by_clock - by_counter) <= doubt else by_clock
+        agree = late_s <= LONGEST_FILL_S and abs(by_clock - by_counter) <= doubt
+        lost = by_counter if agree else by_clock
         self._shift += max(lost, self._next_index - first_index)
         self._interrupted = False
         schedule.restart()

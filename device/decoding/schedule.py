@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..chunk import LONGEST_FILL_S
+
 # One headset was seen to run 0.9% slow. A larger error is a delay on the way, not its clock.
 _LARGEST_RATE_ERROR = 0.015
 _SMALLEST_RATE_ERROR = 1e-4
@@ -46,7 +48,11 @@ class Schedule:
 
     def index_at(self, time_s: float) -> int:
         anchor = self._promptest[0]
-        return anchor.sample + round((time_s - anchor.time_s) * self.rate_hz)
+        return anchor.sample + self.samples_in(time_s - anchor.time_s)
+
+    def samples_in(self, seconds: float) -> int:
+        """A pause lasts as long as the clock says: over hours, the headset's drift is minutes."""
+        return round(seconds * (self._nominal_hz if seconds > LONGEST_FILL_S else self.rate_hz))
 
     def due_s(self, indices: NDArray[np.int64]) -> NDArray[np.float64]:
         anchor = self._promptest[0]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...montage import CHANNELS
-from ..chunk import LONGEST_FILL_S, UNKNOWN_CONTACT, Chunk, StreamInfo
+from ..chunk import UNKNOWN_CONTACT, Chunk, StreamInfo, indices_to_fill
 from .streams import LslStream
 
 Values = NDArray[np.float64]
@@ -88,15 +88,16 @@ class ChunkMaker:
         self._latest_uv = np.full(len(CHANNELS), np.nan)
 
     def fill(self, stop_index: int) -> Iterator[Chunk]:
-        while self._next_index < stop_index:
-            n = min(stop_index - self._next_index, LONGEST_FILL_S * self.info.rate_hz)
-            self._next_index += n
+        indices = indices_to_fill(self._next_index, stop_index, self.info.rate_hz)
+        if n := len(indices):
+            after_pause, self._next_index = indices.start > self._next_index, stop_index
             held_uv = np.broadcast_to(np.nan_to_num(self._latest_uv), (n, len(CHANNELS)))
             yield Chunk(
                 info=self.info,
-                first_index=self._next_index - n,
+                first_index=indices.start,
                 samples_uv=held_uv,
                 filled=np.broadcast_to(True, n),
+                after_pause=after_pause,
             )
 
     def chunk(self, values: Values, channels: Channels, time_s: float) -> Chunk:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..chunk import LONGEST_FILL_S
 from .samples import TICK_S, StampedSamples
 
 _TICKS_TO_CATCH_UP = 5
@@ -49,6 +50,8 @@ class GapFinder:
         """The most by which a recent sample was late."""
         self._ticks_seen = 0
         self._resuming = False
+        self._latest: tuple[int, float] | None = None
+        """The index and the stamp of the latest sample that was given out."""
 
     def begin(self, first: StampedSamples) -> None:
         """Learn from a sender's first samples how even its stamps are, before they are pushed."""
@@ -81,12 +84,14 @@ class GapFinder:
 
     def give_up_before(self, time_s: float) -> int:
         """Count all as lost up to this moment. Returns the next index."""
+        self._time_a_pause(time_s)
         index = int((time_s - self._origin_s) / self._period_s)
         self.next_index = max(self.next_index, index)
         return self.next_index
 
     def _place(self, ticks_to_wait: int) -> Iterator[tuple[int, StampedSamples]]:
         while waiting := self._waiting:
+            self._time_a_pause(float(waiting.stamps_s[0]))
             indices = self.next_index + np.arange(len(waiting))
             lags_s = waiting.stamps_s - self._origin_s - indices * self._period_s
             tolerance_s = 0.6 * self._period_s + self._jitter_s
@@ -111,6 +116,17 @@ class GapFinder:
                     yield self._release(waiting, row, on_line=False)
                 self._skip(waiting[row:], step_s)
 
+    def _time_a_pause(self, until_s: float) -> None:
+        """Move the line, so that a pause lasts as long as the clock says, whatever the drift."""
+        index, stamp_s = self._latest or (0, until_s)
+        if until_s - stamp_s > LONGEST_FILL_S:
+            due = index + (until_s - stamp_s) / self._nominal_s
+            self._move_line(until_s - due * self._period_s - self._origin_s)
+
+    def _move_line(self, by_s: float) -> None:
+        self._origin_s += by_s
+        self._anchors = [a._replace(stamp_s=a.stamp_s + by_s) for a in self._anchors]
+
     def _late_before_a_loss(
         self, waiting: StampedSamples, lags_s: NDArray[np.float64], tolerance_s: float
     ) -> int:
@@ -126,9 +142,7 @@ class GapFinder:
         self.next_index += max(n, 0)
         self._waiting = waiting[max(-n, 0) :]
         self._resuming = -n > len(waiting)
-        rest_s = step_s - n * self._period_s
-        self._origin_s += rest_s
-        self._anchors = [a._replace(stamp_s=a.stamp_s + rest_s) for a in self._anchors]
+        self._move_line(step_s - n * self._period_s)
         self._n_gaps += 1
 
     def _release(
@@ -136,6 +150,7 @@ class GapFinder:
     ) -> tuple[int, StampedSamples]:
         run, self._waiting = waiting[:n], waiting[n:]
         first, self.next_index = self.next_index, self.next_index + n
+        self._latest = self.next_index - 1, float(run.stamps_s[-1])
         if on_line:
             self._follow(first, run)
         return first, run

@@ -32,8 +32,8 @@ def test_a_radio_drop_is_measured_to_the_sample(listen, mode, cycles, rest, drif
 
 
 def test_a_slow_headset_clock_does_not_add_a_cycle_to_a_long_drop(listen):
-    lost = range(20 * 256, 140 * 256 + 77)
-    reports = on_air(143, PLUS_256, lost=[lost], true_hz=253.7, jitter_s=0.01)
+    lost = range(20 * 256, 136 * 256 + 77)
+    reports = on_air(139, PLUS_256, lost=[lost], true_hz=253.7, jitter_s=0.01)
     assert gaps_of(hear_all(listen, reports).chunk) == [lost]
 
 
@@ -92,16 +92,22 @@ def test_an_unplug_with_stale_reports_after_it(listen, mode):
 
 
 @pytest.mark.parametrize("is_unplugged", [False, True])
-def test_a_gap_of_hours_is_filled_in_small_chunks(listen, is_unplugged):
+def test_a_pause_of_hours_is_one_jump_of_the_length_that_the_clock_gives(listen, is_unplugged):
     night_s = 8 * 3600
-    reports = on_air(3.1) + on_air(2, start_s=night_s + 4)
-    plugged = [(0, 10), (night_s + 3.5, np.inf)] if is_unplugged else [(0, np.inf)]
-    heard = listen(FakeDongle(reports, plugged=plugged), seconds=night_s + 6.1, stalls={3: night_s})
-    assert max(map(len, heard.chunks)) <= 30 * 128
-    assert heard.chunks[-1].end_index / 128 == pytest.approx(night_s + 5.9, abs=0.6)
+    evening, morning = on_air(9.1), on_air(2, start_s=night_s + 10)
+    slow = [(time_s * 1.009, report) for time_s, report in evening]
+    plugged = [(0, 20), (night_s + 9.5, np.inf)] if is_unplugged else [(0, np.inf)]
+    dongle = FakeDongle(slow + morning, plugged=plugged)
+    heard = listen(dongle, seconds=night_s + 12.1, stalls={9.1: night_s})
+    assert sum(map(len, heard.chunks)) < 20 * 128
+    jumps = [b for a, b in zip(heard.chunks, heard.chunks[1:], strict=False) if not b.follows(a)]
+    assert [chunk.after_pause for chunk in jumps] == [True]
+    assert heard.chunks[-1].end_index / 128 == pytest.approx(
+        night_s + 12 - slow[0][0] - 9.1 * 0.009, abs=0.03
+    )
     if not is_unplugged:
-        before = [chunk for chunk in heard.chunks if chunk.first_index < 128 * 100]
-        assert sum(np.count_nonzero(~chunk.filled) for chunk in before) == len(on_air(3.1))
+        n_real = sum(np.count_nonzero(~chunk.filled) for chunk in heard.chunks)
+        assert n_real == len(evening) + len(morning)
 
 
 def test_time_goes_on_while_the_headset_is_silent(listen):

@@ -7,7 +7,7 @@ import os
 import shutil
 import sys
 import tempfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Lock
 
@@ -24,13 +24,13 @@ from hypothesis.stateful import (
 )
 
 from mindgauge.app.engine.pipeline import Pipeline
-from mindgauge.app.engine.recorder import Recorder, thread
+from mindgauge.app.engine.recorder import Recorder, intake, thread
 from mindgauge.app.storage.disk import atomic
 from mindgauge.app.storage.recordings import TrialRow, open_part
 from mindgauge.app.storage.recordings.side_files.status import status_path
 from mindgauge.app.storage.writing.appender import EdfAppender
 from mindgauge.app.storage.writing.own_file import OwnFile
-from mindgauge.device.chunk import Chunk, StreamInfo
+from mindgauge.device.chunk import LONGEST_FILL_S, Chunk, StreamInfo, indices_to_fill
 from mindgauge.models.estimate import Estimate
 from mindgauge.models.profile import Model, Profile
 from support.fed import FedEngine
@@ -71,6 +71,7 @@ class Day(RuleBasedStateMachine):
         self.rate_hz, self.index, self.silent_s, self.names = 128, 0, 0.0, 0
         self.running, self.ended, self.theirs, self.lost = {}, [], {}, set()
         self.wearer = self.block_began = None
+        self.fills_until, self.was_left = 0.0, False
 
     @property
     def now(self):
@@ -80,7 +81,7 @@ class Day(RuleBasedStateMachine):
         self.names += 1
         return f"n{self.names}"
 
-    def send(self, seconds, filled):
+    def send(self, seconds, filled, after_pause=False):
         step = TICKS_PER_S // self.rate_hz
         ticks = round((self.now - seconds) * TICKS_PER_S) + step * np.arange(
             round(seconds * self.rate_hz)
@@ -88,14 +89,17 @@ class Day(RuleBasedStateMachine):
         counts = np.column_stack([ticks // 4096, ticks % 4096, np.zeros((len(ticks), 12))])
         arrival_s = None if filled else ticks[-1] / TICKS_PER_S
         info, flags = StreamInfo("EPOC", self.rate_hz, 14), np.full(len(ticks), filled)
-        self.engine.send(Chunk(info, self.index, counts / 1.95, flags, arrival_s=arrival_s))
+        chunk = Chunk(info, self.index, counts / 1.95, flags, arrival_s=arrival_s)
+        self.engine.send(replace(chunk, after_pause=after_pause))
         ends = reading_ends(self.index, len(ticks), self.rate_hz)
         self.index += len(ticks)
         moments = [self.now - (self.index - end) / self.rate_hz for end in ends]
         self.lost.update(ticks.tolist() if filled else ())
+        if after_pause or not filled:
+            self.fills_until = -np.inf if after_pause else self.now + LONGEST_FILL_S
         for truth in self.running.values():
-            truth.ticks += ticks.tolist()
-            truth.readings += [(moment, self.wearer or "") for moment in moments]
+            truth.ticks += ticks[ticks < self.fills_until * TICKS_PER_S].tolist()
+            truth.readings += [(at, self.wearer or "") for at in moments if at <= self.fills_until]
         assert self.engine._worker.backlog.wait_until_done(30)
 
     def settle(self):
@@ -107,11 +111,32 @@ class Day(RuleBasedStateMachine):
         self.signal(1.0)
         self.start(False)
 
+    def fill(self):
+        stop = self.index + round(self.silent_s * self.rate_hz)
+        if indices := indices_to_fill(self.index, stop, self.rate_hz):
+            after_pause, self.index = indices.start > self.index, indices.start
+            self.send(len(indices) / self.rate_hz, True, after_pause)
+        self.silent_s = 0.0
+
+    @rule(seconds=st.sampled_from([200.0, 15 * 3600.0]), wakes_in_silence=st.booleans())
+    def sleep(self, seconds, wakes_in_silence):
+        self.lose_the_link(seconds)
+        if wakes_in_silence:
+            self.fill()
+            self.settle()
+
+    @precondition(lambda self: not self.silent_s and not self.was_left)
+    @rule()
+    def leave_the_headset_off(self):
+        self.was_left = True  # only once, since it takes long
+        for _ in range(2):
+            self.lose_the_link(LONGEST_FILL_S * 0.75)
+            self.fill()
+        self.settle()
+
     @rule(seconds=LENGTHS_S)
     def signal(self, seconds):
-        if self.silent_s:
-            self.send(self.silent_s, filled=True)
-        self.silent_s = 0.0
+        self.fill()
         self.engine.clock.advance(seconds)
         self.send(seconds, filled=False)
         self.settle()
@@ -306,5 +331,6 @@ def test_every_sample_reading_and_marker_is_stored_once_at_its_true_time(monkeyp
     monkeypatch.setattr(Pipeline, "close", lambda _: None)
     monkeypatch.setattr(Pipeline, "process", read)
     monkeypatch.setattr(thread, "TICK_S", 0.001)
+    monkeypatch.setattr(intake, "QUIET_S", 0.001)
     monkeypatch.setattr(thread, "SYNC_EVERY_S", 0)
     run_state_machine_as_test(Day, settings=settings(max_examples=30, stateful_step_count=30))

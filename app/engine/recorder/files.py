@@ -60,10 +60,26 @@ class RecordingFiles:
     def needs_revising(self) -> bool:
         return any(part.needs_revising for part in (*self._parts, *self._emptied))
 
+    @property
+    def stream(self) -> Stream | None:
+        """That of the latest file."""
+        return self._parts[-1].stream if self._parts else None
+
+    @property
+    def is_paused(self) -> bool:
+        """A pause has closed the latest file."""
+        return bool(self._parts) and self._parts[-1].reach_s > self._parts[-1].end_s
+
+    def pause_until(self, stream: Stream, t_s: StreamTime) -> None:
+        """No file will hold the samples between the end of the latest, which is closed, and t_s."""
+        if stream is self.stream:
+            self._parts[-1].paused_until_s = t_s
+
     def follows(self, stream: Stream, chunk: Chunk) -> bool:
-        """False if the chunk cannot go in the open file."""
-        part = self.part
-        return part is None or (part.stream is stream and part.end_s == start_of(chunk))
+        """False if the chunk cannot go in the open file, or comes after a pause."""
+        if (part := self.part) is None:
+            return not self.is_paused
+        return part.stream is stream and part.end_s == start_of(chunk)
 
     def write(self, stream: Stream, chunk: Chunk) -> None:
         part = self.part or self._open(stream, chunk)
@@ -79,7 +95,7 @@ class RecordingFiles:
 
     def file_events(self) -> None:
         if self._parts:
-            self._file_waiting(self._parts[-1].end_s)
+            self._file_waiting(self._parts[-1].reach_s)
 
     def close_part(self, *, ends_stream: bool) -> None:
         if ends_stream and self._parts:
@@ -197,7 +213,7 @@ class RecordingFiles:
         """False if it must be tried again."""
         if isinstance(event.what, GaugeState):
             latest = self._parts[-1]
-            if event.stream is latest.stream and event.end_s > latest.end_s:
+            if event.stream is latest.stream and event.end_s > latest.reach_s:
                 return False
             self._file_reading(event)
             return True

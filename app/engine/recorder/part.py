@@ -1,4 +1,4 @@
-"""One file of a recording. A move, a new stream or a failed disk starts the next."""
+"""One file of a recording. A move, a pause, a new stream or a failed disk starts the next."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -33,6 +33,8 @@ class RecordingPart:
     ) -> None:
         self.stream, self.heading = stream, heading
         self.start_s = self.end_s = start_of(first)
+        self.paused_until_s = self.start_s
+        """The pause that follows it is known to last so long. The markers in that are its own."""
         self.is_open = True
         self.needs_revising = False
         self._rate_hz = first.info.rate_hz
@@ -48,6 +50,11 @@ class RecordingPart:
     @property
     def is_there(self) -> bool:
         return self._writer.is_there
+
+    @property
+    def reach_s(self) -> StreamTime:
+        """What happened before this cannot belong in a later part."""
+        return max(self.end_s, self.paused_until_s)
 
     def file_time(self, t_s: StreamTime) -> FileTime:
         return FileTime(t_s - self.start_s)

@@ -2,8 +2,9 @@
 
 The invariant: every sample and every marker from the start of a recording to its end is in exactly
 one of its files, at its true time, or else a notice says what was lost. An interval is cut where a
-file ends. To hold that, a sample stays in memory until a sync has confirmed it, and a failed file
-is cut back to its last confirmed second only after the next file has confirmed the rest.
+file ends, and a marker in a pause lies past the end of the file before it. To hold that, a sample
+stays in memory until a sync has confirmed it, and a failed file is cut back to its last confirmed
+second only after the next file has confirmed the rest.
 """
 
 import logging
@@ -26,6 +27,7 @@ from ..places import check_place, claim, next_part, space_warning, spare_place
 from ..snapshot import Life, RecordingStatus
 from ..streams import Placed, Stream, end_of, start_of
 from .files import RecordingFiles
+from .intake import Intake
 
 TICK_S = 0.2
 SYNC_EVERY_S = 3.0
@@ -34,6 +36,8 @@ STALL_S = 5.0
 HELD_S = 3600.0
 """How much signal waits in memory for a stalled or failed disk."""
 SPARE_EVERY_S = 10.0
+_PAUSE = object()
+"""Placed at the time up to which a pause is known to last."""
 
 
 class Recorder:
@@ -60,7 +64,7 @@ class Recorder:
         """Holds the name until the first sample has made its file."""
         self.backlog: Backlog[Chunk | Stream | Placed[Any] | Path] = Backlog(HELD_S)
         """A Stream comes before its chunks, and a Path asks for a move."""
-        self.began_at, self.ended_at = clock(), ClockTime(math.inf)
+        self.intake = Intake(clock())
         self.paths: list[Path] = []
         """The files, once `saved` is set."""
         self.saved = Event()
@@ -89,6 +93,28 @@ class Recorder:
         )
         return replace(self._status, failure=failure, stalled=True)
 
+    @property
+    def began_at(self) -> ClockTime:
+        return self.intake.began_at
+
+    @property
+    def ended_at(self) -> ClockTime:
+        return self.intake.ended_at
+
+    def follow(self, stream: Stream) -> None:
+        """The next chunks are of this stream."""
+        self.intake.follow(stream)
+        self.backlog.put(stream)
+
+    def offer(self, stream: Stream, chunk: Chunk) -> bool:
+        """Never waits. False if samples had to be skipped, because too many wait already."""
+        share = self.intake.share_of(chunk)
+        fits = not len(share) or self.backlog.put(share, len(share) / share.info.rate_hz)
+        if not len(share) or share.end_index < chunk.end_index:
+            self.backlog.put(Placed(_PAUSE, stream, end_of(chunk), end_of(chunk)))
+        self.intake.heard(chunk)
+        return fits
+
     def start(self) -> None:
         self._thread.start()
 
@@ -102,7 +128,7 @@ class Recorder:
 
     def end(self, at: ClockTime) -> None:
         """Returns at once. `saved` is set when the files are closed."""
-        self.ended_at = min(at, self.ended_at)
+        self.intake.end(at)
         self._ending.set()
 
     def _run(self) -> None:
@@ -116,6 +142,7 @@ class Recorder:
                 if self._received_s - before_s < 1:
                     rest_of_second_s = 1 - self._received_s % 1
                     self._ending.wait(min(TICK_S, max(TICK_S / 10, rest_of_second_s)))
+            self.intake.wait_for_the_rest()
             self._busy_since_s = time.monotonic()
             self._last_call()
             self.backlog.close()
@@ -148,7 +175,7 @@ class Recorder:
             assert self._stream is not None
             self._unwritten.append(Placed(item, self._stream, start_of(item), end_of(item)))
             self._received_s += len(item) / item.info.rate_hz
-        elif isinstance(item.what, GaugeState):
+        elif item.what is _PAUSE or isinstance(item.what, GaugeState):
             self._unwritten.append(item)
         else:
             self._files.add(item)
@@ -180,12 +207,13 @@ class Recorder:
         while self._unwritten:
             self._busy_since_s = time.monotonic()
             entry = self._unwritten[0]
+            if entry.what is _PAUSE:
+                self._close_part()
+                files.pause_until(entry.stream, entry.end_s)
+                self._unwritten.popleft()
+                continue
             if isinstance(entry.what, Chunk) and not files.follows(entry.stream, entry.what):
-                self._close_part(ends_stream=True)
-                files.path = next_part(files.path)
-                self._notices.tell(
-                    f"The stream restarted, so the recording goes on in {files.path}."
-                )
+                self._begin_next_part(entry.stream)
             self._unsynced.append(self._unwritten.popleft())
             self._written_s += _seconds(entry)
             if isinstance(entry.what, Chunk):
@@ -201,6 +229,17 @@ class Recorder:
             self._sync_due_s = time.monotonic() + SYNC_EVERY_S
             files.revise()
             self._watch_space()
+        elif due and files.is_paused and files.needs_revising:
+            files.revise()
+            self._sync_due_s = time.monotonic() + SYNC_EVERY_S
+
+    def _begin_next_part(self, stream: Stream) -> None:
+        files = self._files
+        has_restarted = stream is not files.stream
+        self._close_part(ends_stream=has_restarted)
+        files.path = next_part(files.path)
+        cause = "The stream restarted" if has_restarted else "There was a long gap"
+        self._notices.tell(f"{cause}, so the recording goes on in {files.path}.")
 
     def _close_part(self, *, ends_stream: bool = False) -> None:
         self._files.close_part(ends_stream=ends_stream)

@@ -21,15 +21,18 @@ class ReplayedSitting:
         self._info: StreamInfo | None = None
         self._off = OffTimer()
         self._t = self._withheld_s = 0.0
+        self._has_begun = False
         self._ends_s: frozenset[float] = frozenset()
 
     def begin_stream(self, info: StreamInfo) -> None:
         self._info, self._off, self._withheld_s = info, OffTimer(), 0.0
+        self._has_begun = False
 
     def follow(self, estimate: Estimate) -> None:
-        self._t, was_on = estimate.t, self._is_on()
+        step_s = estimate.t - self._t if self._has_begun else STEP_S  # a pause has no estimates
+        self._t, self._has_begun, was_on = estimate.t, True, self._is_on()
         self._off.follow(estimate)
-        self._withheld_s = self._withheld_s + STEP_S if estimate.workload is None else 0.0
+        self._withheld_s = self._withheld_s + step_s if estimate.workload is None else 0.0
         if was_on and not self._is_on():
             self._ends_s |= {estimate.t}
 
