@@ -39,6 +39,8 @@ class AlertWatch:
     """Each `on_` method returns the alerts that it raises. An alert lasts as long as its cause.
 
     A spell is the time for which a cause has lasted. It raises an alert once it is long enough.
+    Any thread may set `rules`, and call `active`, `acknowledge` and `on_recording`. The rest is for
+    the worker alone.
     """
 
     def __init__(self, rules: AlertRules, *, is_replay: bool = False) -> None:

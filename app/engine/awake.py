@@ -8,7 +8,7 @@ class StayAwake:
     """A request to the system that lasts from `begin` to `end`, and may be begun again.
 
     A laptop with Modern Standby sleeps as soon as its display does, so work that cannot wait must
-    keep the display on too.
+    keep the display on too. Only one thread at a time may use it.
     """
 
     def __init__(self, *, with_display: bool) -> None:

@@ -1,11 +1,11 @@
-"""The running program without its window: a reader thread, a worker thread and a recorder."""
+"""The running program without its window: a reader, a worker, a watch and the recorders."""
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event, Lock, Thread
 from typing import Self
 
 from ...device.chunk import Chunk, StreamInfo
@@ -27,6 +27,7 @@ from .signal_alone import OFF, ON, SignalAlone
 from .sitting.live import LiveSitting
 from .sitting.replayed import ReplayedSitting
 from .snapshot import Alert, Notice, RecentSignal, RecordingStatus, Snapshot
+from .streams import end_of
 from .timeline import Timeline
 from .worker import Worker
 
@@ -38,7 +39,7 @@ Listener = Callable[[Chunk | Estimate | Marker | Alert | LinkStatus], None]
 
 
 class Engine:
-    """Every method may be called from any thread."""
+    """Any thread may call any method, but a listener must not `halt` or `stop` the engine."""
 
     def __init__(
         self,
@@ -74,6 +75,7 @@ class Engine:
             profile, sitting, self._alerts, self._publish, self.recordings, self.notices, clock
         )
         self._listeners: tuple[Listener, ...] = ()
+        self._listeners_lock, self._halt_lock = Lock(), Lock()
         self._stop = Event()
         self._reader = Reader(
             source,
@@ -103,17 +105,18 @@ class Engine:
             thread.start()
 
     def halt(self) -> None:
-        """End the threads and any recording, without waiting for a disk."""
-        if self._stop.is_set():
-            return
-        self._stop.set()
-        try:
-            for thread in reversed(self._threads):
-                if thread.is_alive():
-                    thread.join(10)  # a hung model must not keep the file from being closed
-        finally:
-            self._desk.tell_unplaced(self.notices)
-            self._halted = [*self.recordings.saving, *self.recordings.end()]
+        """End the threads and any recording, without waiting for the recording's disk."""
+        with self._halt_lock:  # a second caller must not go on while samples still flow
+            if self._stop.is_set():
+                return
+            self._stop.set()
+            try:
+                for thread in reversed(self._threads):
+                    if thread.is_alive():
+                        thread.join(10)  # a hung model must not keep the file from being closed
+            finally:
+                self._desk.tell_unplaced(self.notices)
+                self._halted = [*self.recordings.saving, *self.recordings.end()]
 
     def stop(self) -> list[Path]:
         """Halt, and wait for the files of the recordings that this ended."""
@@ -156,7 +159,8 @@ class Engine:
         """The present state. Taking it changes nothing."""
         worker, finished = self._worker, self.finished
         chunk, signal = worker.latest, worker.signal
-        signal_alone = self.signal_alone_at(worker.t)
+        t_s = end_of(chunk) if chunk else 0.0  # of this chunk, though the worker may move on
+        signal_alone = self.signal_alone_at(t_s)
         contact = None if chunk is None or signal_alone else chunk.contact
         profile, estimate = worker.profile, self._current_estimate(finished)
         checked = worker.sitting.checks(profile)
@@ -165,7 +169,7 @@ class Engine:
         return Snapshot(
             link=self._reader.link,
             info=chunk.info if chunk else None,
-            t=worker.t,
+            t=t_s,
             estimate=estimate,
             contact=None if contact is None else tuple(contact[-1].tolist()),
             signal_alone=signal_alone,
@@ -191,11 +195,18 @@ class Engine:
         return self.notices.take()
 
     def add_listener(self, listener: Listener) -> None:
-        """It is called on the engine's threads, with every event in order."""
-        self._listeners = (*self._listeners, listener)
+        """It is called on the thread that makes the event, and holds that thread up.
+
+        So calls can overlap. Chunks and estimates come in order from the worker, and the link's
+        status from the reader. A marker or an alert can come from any thread.
+        """
+        with self._listeners_lock:
+            self._listeners = (*self._listeners, listener)
 
     def remove_listener(self, listener: Listener) -> None:
-        self._listeners = tuple(other for other in self._listeners if other != listener)
+        """A call that is under way may still reach it."""
+        with self._listeners_lock:
+            self._listeners = tuple(other for other in self._listeners if other != listener)
 
     def _current_estimate(self, finished: bool) -> Estimate | None:
         estimate, age_s = self._worker.latest_estimate()

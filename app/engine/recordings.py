@@ -161,7 +161,7 @@ class Recordings:
     def watch(self) -> None:
         """Note the recordings that are saved, and raise or clear the alert for a failed disk.
 
-        Other threads call this too, since a recorder that hangs on its disk cannot report that.
+        The engine's watch calls this too, since a recorder that hangs cannot report that.
         """
         with self._lock:
             self._note_saved()

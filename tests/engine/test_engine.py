@@ -1,4 +1,4 @@
-from threading import Event
+from threading import Event, Thread
 
 import numpy as np
 import pytest
@@ -115,3 +115,19 @@ def test_a_failed_source_says_why_and_keeps_the_recording(fed_engine, tmp_path, 
     assert "It broke." in snapshot.failure
     assert snapshot.estimate.workload is None
     assert open_recording(fed_engine.stop()[0]).n_samples == 5 * 128
+
+
+def test_a_second_thread_that_halts_waits_for_the_first(fed_engine):
+    held, freed = Event(), Event()
+    fed_engine.add_listener(lambda _: (held.set(), freed.wait(30)))
+    fed_engine.feed(0.25, analysed=False)
+    assert held.wait(30)
+    callers = [Thread(target=fed_engine.halt) for _ in range(2)]
+    for caller in callers:
+        caller.start()
+        caller.join(0.1)
+    waiting = [caller.is_alive() for caller in callers]
+    freed.set()
+    for caller in callers:
+        caller.join()
+    assert waiting == [True, True] and fed_engine.finished
