@@ -18,7 +18,7 @@ from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
-from support.fed import wait_until
+from support.fed import press_stop, wait_until
 from support.recordings import EPOC, counted_chunk, read_with_mne
 
 F_FULLFSYNC = 51
@@ -148,7 +148,7 @@ def test_a_program_with_the_file_open_does_not_split_the_recording(viewer, fed_e
     fed_engine.feed(2)
     fed_engine.mark("long" * 300)
     fed_engine.feed(2)
-    (path,) = fed_engine.stop_recording()
+    (path,) = press_stop(fed_engine)
     recording = open_recording(path)
     assert (recording.duration_s, [m.text for m in recording.markers]) == (4, ["long" * 300])
     assert any("a.edf.markers.csv" in notice.text for notice in fed_engine.take_notices())

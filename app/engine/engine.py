@@ -115,8 +115,7 @@ class Engine:
                     if thread.is_alive():
                         thread.join(10)  # a hung model must not keep the file from being closed
             finally:
-                self._desk.tell_unplaced(self.notices)
-                self._halted = [*self.recordings.saving, *self.recordings.end()]
+                self._halted = [*self.recordings.saving, *self.end_recordings()]
 
     def stop(self) -> list[Path]:
         """Halt, and wait for the files of the recordings that this ended."""
@@ -301,12 +300,10 @@ class Engine:
     def move_recording(self, path: Path) -> None:
         self.recordings.move(path)
 
-    def stop_recording(self) -> list[Path]:
-        """Waits for the disk. The window uses `recordings.end`, which does not."""
+    def end_recordings(self) -> list[Recorder]:
+        """Returns at once, with the recorders that it has ended. Each says when it is saved."""
         self._desk.tell_unplaced(self.notices)
-        files = _files_of(self.recordings.end())
-        self.recordings.watch()
-        return files
+        return self.recordings.end()
 
     def _on_disk(self, failure: str) -> None:
         for alert in self._alerts.on_recording(failure, self._worker.t):

@@ -8,7 +8,7 @@ import wakepy
 from mindgauge.app.engine.engine import Engine
 from mindgauge.device.simulator.simulation import SimulatorSource
 from support.clock import ManualClock
-from support.fed import wait_until
+from support.fed import press_stop, wait_until
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def requests(monkeypatch):
 def test_a_live_signal_keeps_the_display_on_until_the_engine_stops(requests, fed_engine, tmp_path):
     fed_engine.start_recording(tmp_path / "a.edf")
     wait_until(lambda: requests == ["presenting"])
-    fed_engine.stop_recording()
+    press_stop(fed_engine)
     wait_until(lambda: not requests)
     fed_engine.feed(1)
     wait_until(lambda: requests == ["presenting"])
@@ -46,5 +46,5 @@ def test_any_other_source_keeps_the_computer_running_only_to_record(requests, tm
         wait_until(lambda: clock.advance(0.1) or engine.snapshot().info)
         engine.start_recording(tmp_path / "a.edf")
         wait_until(lambda: requests == ["running"])
-        engine.stop_recording()
+        press_stop(engine)
         wait_until(lambda: not requests)

@@ -21,7 +21,7 @@ from mindgauge.app.engine.snapshot import Life
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers import inbox
 from mindgauge.app.storage.recordings import open_recording
-from support.fed import wait_until
+from support.fed import press_stop, wait_until
 
 TEXTS = ["плавание", "刺激 🧠", "<b>=1+1</b>", "long " * 60 + "end"]
 
@@ -57,7 +57,7 @@ def test_a_burst_by_udp_comes_back_whole_from_the_file(fed_engine, tmp_path):
             sender.sendto(f"{text}\n".encode(), ("127.0.0.1", port))
         assert texts(fed_engine, 200) == sorted(sent)
     fed_engine.feed(1)
-    markers = open_recording(fed_engine.stop_recording()[0]).markers
+    markers = open_recording(press_stop(fed_engine)[0]).markers
     assert sorted(marker.text for marker in markers) == sorted(sent)
     assert all(1.5 < marker.onset_s <= 2 for marker in markers)  # the engine's clock stands still
 

@@ -23,7 +23,7 @@ from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.device.clock import now
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.profile import Model, Profile
-from support.fed import COUNTS, counts_in, wait_until
+from support.fed import COUNTS, counts_in, press_stop, wait_until
 from support.participant import Bench
 from support.stored import append_trials, trial_rows
 
@@ -57,7 +57,7 @@ def test_a_power_cut_costs_at_most_three_seconds(fed_engine, tmp_path, drive, mo
         record(fed_engine, 1)
         sizes.append(path.stat().st_size)
         assert len(sizes) < 4 or drive.sizes.get(path.stat().st_ino, 0) >= sizes[-4]
-    fed_engine.stop_recording()
+    press_stop(fed_engine)
     for file in (path, status_path(path)):
         assert drive.sizes[file.stat().st_ino] == file.stat().st_size
 
@@ -71,7 +71,7 @@ def test_a_file_is_dated_by_its_first_sample_however_late_it_opens(
     fed_engine.feed(2)
     fed_engine.clock.advance(598)
     release.set()
-    [path] = fed_engine.stop_recording()
+    [path] = press_stop(fed_engine)
     late_s = (datetime.now() - timedelta(seconds=600) - open_part(path).start).total_seconds()
     assert 0 <= late_s < 30
 
@@ -84,7 +84,7 @@ def test_a_failed_sync_costs_no_sample(fed_engine, tmp_path, drive, monkeypatch,
     inode = path.stat().st_ino
     drive.broken = lambda other: everywhere or other == inode
     record(fed_engine, 9)
-    parts = [open_part(path) for path in fed_engine.stop_recording()]
+    parts = [open_part(path) for path in press_stop(fed_engine)]
     told = " ".join(notice.text for notice in fed_engine.take_notices())
     if everywhere:  # no later file is confirmed, so the failed one must not be cut
         assert "No disk confirmed" in told
@@ -118,7 +118,7 @@ def test_markers_sent_just_before_the_stop_are_kept(fed_engine, tmp_path):
             fed_engine.feed(1)
             assert send_marker("last")
             fed_engine.clock.now_s = now()
-            [path] = fed_engine.stop_recording()
+            [path] = press_stop(fed_engine)
             assert [marker.text for marker in open_part(path).markers] == ["last"]
 
 
@@ -139,7 +139,7 @@ def test_markers_from_before_the_first_sample(fed_engine, tmp_path):
     fed_engine.clock.advance(7)
     fed_engine.mark("in the first chunk", fed_engine.clock() + 0.125)
     fed_engine.feed(2)
-    [path] = fed_engine.stop_recording()
+    [path] = press_stop(fed_engine)
     assert open_part(path).markers == (Marker(0, "early"), Marker(0.125, "in the first chunk"))
     assert ["7.0 s before" in notice.text for notice in fed_engine.take_notices()] == [True]
 
@@ -154,7 +154,7 @@ def test_markers_keep_their_times_while_the_simulator_is_silent(tmp_path):
             bench.engine.mark(text)
         bench.wearer.silent = False
         bench.advance(3)
-        markers = open_part(*bench.engine.stop_recording()).markers
+        markers = open_part(*press_stop(bench.engine)).markers
     onsets_s = [marker.onset_s for marker in markers if marker.text in "abc"]
     assert onsets_s == pytest.approx([5, 8, 11], abs=0.02)
 
@@ -167,7 +167,7 @@ def test_old_trials_are_not_adopted_and_new_ones_wait_for_their_table(fed_engine
     fed_engine.add_trial(TrialRow("trial", stimulus="new"), fed_engine.clock() - 1)
     assert "trial table" in wait_until(fed_engine.take_notices)[0].text
     trials_path(path).rmdir()
-    fed_engine.stop_recording()
+    press_stop(fed_engine)
     assert trial_rows(path) == [TrialRow("trial", stimulus="new", onset_s=1)]
 
 
@@ -181,7 +181,7 @@ def test_the_status_file_holds_what_was_shown_and_by_which_profile(fed_engine, t
     fed_engine.feed(1)
     first, second = (
         list(csv.DictReader(status_path(path).read_text("utf-8").splitlines()))
-        for path in fed_engine.stop_recording()
+        for path in press_stop(fed_engine)
     )
     assert [row["wearer"] for row in first if row["profile_changed"]] == ["", "stew"]
     last = first[-2]

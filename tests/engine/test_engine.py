@@ -8,7 +8,7 @@ from mindgauge.app.engine.pipeline import Pipeline
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.source import DeviceError, LinkState, LinkStatus
-from support.fed import COUNTS, FedEngine, counts_in, wait_until
+from support.fed import COUNTS, FedEngine, counts_in, press_stop, wait_until
 
 
 def test_the_gauge_reads_from_the_first_full_window(fed_engine):
@@ -60,7 +60,7 @@ def test_markers_are_in_the_files_own_time(fed_engine, tmp_path):
     fed_engine.radio_delay_s = 0.125
     fed_engine.mark("delayed")
     fed_engine.feed(2)
-    [path] = fed_engine.stop_recording()
+    [path] = press_stop(fed_engine)
     recording = open_recording(path)
     assert list(recording.markers) == [
         Marker(0, "began before the file", 1),
@@ -88,7 +88,7 @@ def test_a_failing_model_is_reported_once_and_tried_again(fed_engine, tmp_path, 
     assert ["ZeroDivisionError" in n.text for n in fed_engine.take_notices()] == [True]
     fed_engine.feed(10)
     assert fed_engine.snapshot().estimate.state == "ok"
-    [path] = fed_engine.stop_recording()
+    [path] = press_stop(fed_engine)
     np.testing.assert_array_equal(counts_in(open_recording(path)), COUNTS[: 22 * 128])
 
 
@@ -99,7 +99,7 @@ def test_a_hung_model_costs_the_recording_nothing(tmp_path, monkeypatch):
     with FedEngine() as engine:
         engine.start_recording(tmp_path / "a.edf")
         engine.feed(20, analysed=False)
-        [path] = engine.stop_recording()
+        [path] = press_stop(engine)
         release.set()
     np.testing.assert_array_equal(counts_in(open_recording(path)), COUNTS[: 20 * 128])
     assert any("fallen too far behind" in notice.text for notice in engine.take_notices())

@@ -14,7 +14,7 @@ from mindgauge.app.errors import InputError
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import TrialRow, open_part, open_recording, save_edits
 from mindgauge.app.storage.writing import RecordingWriter
-from support.fed import COUNTS, FedEngine, counts_in, wait_until
+from support.fed import COUNTS, FedEngine, counts_in, press_stop, wait_until
 from support.recordings import EPOC, counted_chunk, counts
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows will not move an open file")
@@ -42,7 +42,7 @@ def test_an_older_copy_keeps_the_name_and_the_user_is_told_the_new_one(fed_engin
     record(fed_engine, 1)
     new = tmp_path / "a-2.edf"
     assert fed_engine.recording.path == new
-    assert fed_engine.stop_recording() == [new]
+    assert press_stop(fed_engine) == [new]
     assert f"is now {new}" in told(fed_engine) and path.read_bytes() == older
     assert names_in(tmp_path) == ["a-2.edf", "a-2.status.csv", "a.edf"]
     np.testing.assert_array_equal(counts_in(open_part(new)), COUNTS[: 10 * 128])
@@ -57,7 +57,7 @@ def test_a_recording_moved_onto_a_closed_part_gets_no_late_marker(fed_engine, tm
     theirs = shutil.copy(tmp_path / "b.edf", tmp_path / "c").replace(path).read_bytes()
     fed_engine.mark("late", fed_engine.clock() - 5)
     fed_engine.add_trial(TrialRow("trial"), fed_engine.clock() - 5)
-    assert fed_engine.stop_recording() == [tmp_path / "b.edf"]
+    assert press_stop(fed_engine) == [tmp_path / "b.edf"]
     assert not (tmp_path / "a.trials.csv").exists() and (tmp_path / "b.trials.csv").exists()
     assert path.read_bytes() == theirs and "is gone or was changed" in told(fed_engine)
 
@@ -101,7 +101,7 @@ def test_an_edit_hides_no_later_marker(fed_engine, tmp_path, monkeypatch, viewer
     is_viewed = viewer == "stays"
     fed_engine.mark("late", fed_engine.clock() - 5.5)
     mark("last")
-    recording = open_recording(fed_engine.stop_recording()[0])
+    recording = open_recording(press_stop(fed_engine)[0])
     expected = [(0.5, "late"), (1, "mended"), (3, long), (4, "renamed"), (5, "later"), (6, "last")]
     assert [(m.onset_s, m.text) for m in recording.markers] == expected
     assert not recording.warnings
@@ -169,9 +169,9 @@ def test_a_name_is_taken_from_record_on_and_is_free_again_if_nothing_came(fed_en
     fed_engine.start_recording(tmp_path / "a.edf")
     with pytest.raises(InputError, match="Another Mindgauge"):
         second.start_recording(tmp_path / "a.edf")
-    fed_engine.stop_recording()
+    press_stop(fed_engine)
     second.start_recording(tmp_path / "a.edf")
-    assert second.stop_recording() == names_in(tmp_path) == []
+    assert press_stop(second) == names_in(tmp_path) == []
 
 
 def test_a_file_that_comes_before_the_first_sample_is_left_alone(fed_engine, tmp_path):
@@ -179,5 +179,5 @@ def test_a_file_that_comes_before_the_first_sample_is_left_alone(fed_engine, tmp
     path.write_text("precious")
     fed_engine.feed(1)
     assert "a-2.edf" in wait_until(fed_engine.take_notices)[0].text
-    assert fed_engine.stop_recording() == [tmp_path / "a-2.edf"]
+    assert press_stop(fed_engine) == [tmp_path / "a-2.edf"]
     assert path.read_text() == "precious"

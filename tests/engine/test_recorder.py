@@ -12,7 +12,7 @@ from mindgauge.app.engine import places
 from mindgauge.app.errors import InputError
 from mindgauge.app.storage.recordings import open_part
 from mindgauge.app.storage.writing.writer import RecordingWriter
-from support.fed import COUNTS, counts_in, wait_until
+from support.fed import COUNTS, counts_in, press_stop, wait_until
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_a_full_disk_raises_the_alarm_and_another_place_gets_the_rest(
     fed_engine.move_recording(tmp_path / "other" / "b.edf")
     record(fed_engine, 2.5)
     assert fed_engine.snapshot().alerts == ()
-    parts = [open_part(path) for path in fed_engine.stop_recording()]
+    parts = [open_part(path) for path in press_stop(fed_engine)]
     assert [part.path.name for part in parts] == ["a.edf", "b.edf"]
     np.testing.assert_array_equal(counts_in(*parts), COUNTS[: 12 * 128])
     assert marks(parts) == [(2, "before"), (6.5, "during")]
@@ -77,7 +77,7 @@ def test_stopping_with_a_full_disk_saves_the_rest_in_the_usual_folder(
     record(fed_engine, 3)
     fill_disk()
     record(fed_engine, 4)
-    paths = fed_engine.stop_recording()
+    paths = press_stop(fed_engine)
     assert paths == [tmp_path / "a.edf", home / "recordings" / "a-continued.edf"]
     np.testing.assert_array_equal(counts_in(*map(open_part, paths)), COUNTS[: 7 * 128])
     assert str(paths[1]) in fed_engine.take_notices()[-1].text
@@ -94,7 +94,7 @@ def test_a_deleted_folder_loses_nothing(fed_engine, tmp_path):
     assert "gone" in fed_engine.recording.failure
     record(fed_engine, 1)
     fed_engine.move_recording(tmp_path / "b.edf")
-    parts = [open_part(path) for path in fed_engine.stop_recording()]
+    parts = [open_part(path) for path in press_stop(fed_engine)]
     np.testing.assert_array_equal(counts_in(*parts), COUNTS[: 12 * 128])
     assert marks(parts) == [(1, "before")]
 
@@ -106,7 +106,7 @@ def test_a_stalled_disk_holds_up_neither_the_gauge_nor_a_sample(fed_engine, tmp_
     fed_engine.feed(60)
     assert fed_engine.snapshot().estimate.t == 60
     release.set()
-    [path] = fed_engine.stop_recording()
+    [path] = press_stop(fed_engine)
     np.testing.assert_array_equal(counts_in(open_part(path)), COUNTS[: 60 * 128])
 
 
@@ -115,7 +115,7 @@ def test_a_seek_starts_the_next_part(fed_engine, tmp_path):
     fed_engine.feed(2)
     fed_engine.index = 50 * 128
     fed_engine.feed(3)
-    first, second = map(open_part, fed_engine.stop_recording())
+    first, second = map(open_part, press_stop(fed_engine))
     assert (first.duration_s, second.path.name) == (2, "a-part2.edf")
     np.testing.assert_array_equal(counts_in(second), COUNTS[50 * 128 : 53 * 128])
 
@@ -137,5 +137,5 @@ def test_a_place_that_cannot_work_is_refused_at_once(fed_engine, tmp_path):
 
 def test_a_recording_that_got_no_sample_leaves_no_file(fed_engine, tmp_path):
     fed_engine.start_recording(tmp_path / "a.edf")
-    assert fed_engine.stop_recording() == []
+    assert press_stop(fed_engine) == []
     assert list(tmp_path.iterdir()) == []

@@ -17,7 +17,7 @@ from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.recordings import ReadOptions, open_part
 from mindgauge.models.errors import ModelError
 from support.faults import noise
-from support.fed import wait_until
+from support.fed import press_stop, wait_until
 from support.labelled import save, simulate
 
 
@@ -156,7 +156,7 @@ def test_switching_in_mid_recording_replays_as_it_was_and_ends_the_alert(
     assert (snapshot.estimate.state, snapshot.alerts, snapshot.contact) == ("ok", (), None)
     engine.set_signal_alone(False)
     send(engine, chunk, 20, 25)
-    engine.stop_recording()
+    press_stop(engine)
 
     recording = open_part(tmp_path / "a.edf")
     switches = [marker for marker in recording.markers if marker.text in (ON, OFF)]
@@ -176,7 +176,7 @@ def test_each_later_file_says_so_itself(fed_engine, worn, tmp_path):
     fed_engine.move_recording(tmp_path / "b.edf")
     send(fed_engine, worn[0], 4, 6)
     send(fed_engine, worn[0], 0, 2)
-    files = fed_engine.stop_recording()
+    files = press_stop(fed_engine)
     assert [open_part(path).markers for path in files] == [(Marker(0, ON),)] * 3
 
 

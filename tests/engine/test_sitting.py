@@ -20,7 +20,7 @@ from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.estimate import Estimate
 from mindgauge.montage import CHANNELS
 from support.clock import ManualClock
-from support.fed import INFO, FedEngine, wait_until
+from support.fed import INFO, FedEngine, press_stop, wait_until
 from support.participant import Bench
 
 SAMPLE = Path(__file__).parent.parent / "samples/sitting-v1.json"
@@ -217,7 +217,7 @@ def test_blocks_recorded_faster_than_the_clock_check_their_profile_at_once(tmp_p
         for level in ("low", "high"):
             bench.advance(15)
             bench.engine.mark(f"block/task/{level}", bench.clock() - 14, 14)
-        profile = calibrate(bench.engine.stop_recording(), "P07")
+        profile = calibrate(press_stop(bench.engine), "P07")
         bench.engine.set_profile(profile)
         assert bench.engine.snapshot().checked
     with Bench(SimulatedWearer()) as bench:

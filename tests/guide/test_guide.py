@@ -24,6 +24,7 @@ from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.models.history import entries
 from mindgauge.models.profile import Verdict
+from support.fed import press_stop
 from support.guide_user import GuideUser
 from support.labelled import record
 from support.participant import Bench
@@ -339,7 +340,7 @@ def test_a_name_that_cannot_be_one_is_refused_on_the_spot(user):
 def test_a_recording_stopped_from_outside_ends_the_blocks_with_the_reason(user, bench):
     user.press("enter")
     user.go_until(in_block(user, "eyes-closed"))
-    bench.engine.stop_recording()
+    press_stop(bench.engine)
     user.go_to_result()
     assert "The recording was stopped" in user.words and user.default_button == "Try again"
 

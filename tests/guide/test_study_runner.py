@@ -17,7 +17,7 @@ from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.views.study.runner import StudyRunner
 from mindgauge.device.simulator.wearer import SimulatedWearer
-from support.fed import wait_until
+from support.fed import press_stop, wait_until
 from support.guide_user import RESPONSE_S, Participant, press
 from support.participant import Bench
 from support.stored import trial_rows
@@ -253,7 +253,7 @@ def test_a_running_recording_is_announced_and_goes_on_unbroken(bench, monitor, s
     run_to_end(bench, runner)
     bench.advance(3)
 
-    assert bench.engine.stop_recording() == [shift]
+    assert press_stop(bench.engine) == [shift]
     whole, study = open_recording(shift), open_recording(*runner.session.files)
     assert whole.duration_s == pytest.approx(5 + study.duration_s + 3, abs=0.1)
     assert whole.details == Details("Operator 3", "Night") and not whole.gaps

@@ -24,6 +24,13 @@ def wait_until(condition, seconds=30):
     return result
 
 
+def press_stop(engine):
+    """End the recordings with the call that the window's Stop makes, and wait for their files."""
+    ended = engine.end_recordings()
+    wait_until(lambda: all(recorder.saved.is_set() for recorder in ended))
+    return [path for recorder in ended for path in recorder.paths]
+
+
 class FedSource(Source):
     name = "Test"
     kind = "headset"

@@ -148,7 +148,7 @@ class Operator:
         self.at_next_dialog(answer)
         return asked
 
-    def stop_recording(self):
+    def press_stop(self):
         self.press("Ctrl+R")
         return open_recording(self.window.recording.last_files[-1])
 

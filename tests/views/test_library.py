@@ -131,14 +131,14 @@ def test_a_report_starts_from_the_recording_at_hand(operator):
 
     assert will_use(operator) is None
     first = begin()
-    operator.stop_recording()
+    operator.press_stop()
     assert will_use(operator) == [first]
     second = begin()
     assert will_use(operator) == [second]
     operator.press("Ctrl+L")
     assert [row[6] for row in listed(operator) if "now" in row[3]] == [second.name]
     operator.press("Esc")
-    operator.stop_recording()
+    operator.press_stop()
     os.utime(second, (time.time() - 86400,) * 2)
     assert will_use(operator) is None
     os.utime(second)
@@ -146,7 +146,7 @@ def test_a_report_starts_from_the_recording_at_hand(operator):
     operator.window.wearers.choose("stew")
     assert will_use(operator) is None
     begin()
-    operator.stop_recording()
+    operator.press_stop()
     operator.press("Ctrl+Shift+S")
     assert will_use(operator) is None
 

@@ -36,7 +36,7 @@ def test_one_key_records_and_every_kind_of_marker_lands_on_its_sample(operator):
     operator.press("Return", "I")
     operator.wait(1)
     assert "Stop" in operator.window.top_bar.record.text()
-    file = operator.stop_recording()
+    file = operator.press_stop()
     texts = ["marker", "door ü", "9", "call", "call/start", "glad I came"]
     assert [marker.text for marker in file.markers] == texts
     assert [m.onset_s for m in file.markers] == pytest.approx(
@@ -79,7 +79,7 @@ def test_details_and_folder_go_with_the_recording(operator, tmp_path):
         operator.press("Tab")
     operator.press("Return", "Ctrl+R")
     operator.wait(2)
-    file = operator.stop_recording()
+    file = operator.press_stop()
     assert file.details == Details("P07", "<b>pilot</b>", "slept badly")
     assert file.path.parent == tmp_path / "new"
     assert operator.settings.recordings_folder == str(tmp_path / "new")
@@ -170,7 +170,7 @@ def test_a_failing_view_is_covered_and_reported_once_while_recording_goes_on(
     caplog.clear()
     operator.wait(1)
     assert "failed" not in words_in(operator.gauge)
-    assert operator.stop_recording().duration_s == pytest.approx(3, abs=SAMPLE_S)
+    assert operator.press_stop().duration_s == pytest.approx(3, abs=SAMPLE_S)
 
 
 def test_the_guide_and_a_study_open_by_key_and_hold_the_recorder(operator):

@@ -27,7 +27,7 @@ def test_notices_come_and_go_over_a_shift(operator, tmp_path, short_file):
     operator.press("Ctrl+R")
     operator.wait(1)
     assert not window.notices.isVisible()
-    operator.stop_recording()
+    operator.press_stop()
 
     window.wearers.choose("Nobody")
     assert "uncalibrated" in operator.notice
@@ -64,7 +64,7 @@ def test_a_note_is_typed_in_a_gauge_window(operator, key, size):
     gauge.close()
     operator.activate()
     operator.wait(1)
-    assert [m.text for m in operator.stop_recording().markers] == ["Gail came 1 min", "half typed"]
+    assert [m.text for m in operator.press_stop().markers] == ["Gail came 1 min", "half typed"]
 
 
 def test_the_small_gauge_opens_away_from_the_menus_and_keeps_its_place(operator):

@@ -64,3 +64,12 @@ def test_the_simulator_can_become_an_epoc_x(operator):
     operator.press("Shift+X")
     operator.pick("EPOC X")
     operator.sees(lambda: operator.window.top_bar.stream.text() == "EPOC X · 256 Hz")
+
+
+def test_stop_before_the_first_sample_tells_of_the_lost_markers(open_window, tmp_path):
+    operator = open_window(FedSource(), record=tmp_path / "run.edf")
+    operator.engine.mark("early")
+    operator.clock.advance(1)
+    operator.press("Ctrl+R")
+    operator.look()
+    assert "no file took 1 of the markers" in operator.notice

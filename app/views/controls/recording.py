@@ -80,7 +80,7 @@ class RecordingControl:
     def stop(self) -> None:
         context = self._context
         context.ending.emit()
-        for recorder in context.feed.engine.recordings.end():
+        for recorder in context.feed.engine.end_recordings():
             if not saved_soon(recorder):
                 context.told.emit(f"Saving {recorder.status.path}…")
         context.feed.update()
