@@ -32,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
     add = parser.add_argument
     add("--wait", type=positive, metavar="S", help="give up if no sample comes within S seconds")
-    add("--radio-delay", type=between(0, 1000), default=0, metavar="MS", help="delay markers")
 
     rules, level = AlertRules(), _threshold
     add = parser.add_argument_group("alerts, on standard error").add_argument
@@ -62,20 +61,12 @@ def run(args: argparse.Namespace) -> int:
         duration_s=args.alert_seconds,
         hysteresis=args.alert_hysteresis,
     )
-    return watch(
-        session_request(args),
-        rules,
-        radio_delay_s=args.radio_delay / 1000,
-        wait_s=args.wait,
-        as_json=args.json,
-        bell=args.bell,
-    )
+    return watch(session_request(args), rules, wait_s=args.wait, as_json=args.json, bell=args.bell)
 
 
 def watch(
     request: SessionRequest,
     rules: AlertRules | None = None,
-    radio_delay_s: float = 0.0,
     wait_s: float | None = None,
     as_json: bool = False,
     bell: bool = False,
@@ -84,7 +75,6 @@ def watch(
     session = Session(request)
     engine = session.engine
     engine.set_rules(rules or AlertRules())
-    engine.radio_delay_s = radio_delay_s
     if engine.profile and (notice := choice_notice(request.profile or "", engine.profile)):
         tell(printable(notice))
     for warning in session.file.warnings if session.file else ():

@@ -7,7 +7,7 @@ from ..engine.connections import DEFAULT_UDP_PORT, ConnectionSettings
 from ..engine.session import SessionRequest
 from ..storage.recordings import Details
 from .opening import add_read_options, read_options
-from .options import positive
+from .options import between, positive
 
 
 def add_session_options(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +27,7 @@ def add_session_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="judge the signal without the headset's contact levels, if those are wrong",
     )
+    add("--radio-delay", type=between(0, 1000), metavar="MS", help="place markers this much later")
     add_read_options(parser)
 
     add = parser.add_argument_group("recording").add_argument
@@ -67,6 +68,7 @@ def session_request(args: argparse.Namespace) -> SessionRequest:
             lsl_outlets=args.lsl,
         ),
         signal_alone=args.signal_alone,
+        radio_delay_ms=args.radio_delay,
     )
 
 

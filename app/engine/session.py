@@ -14,7 +14,7 @@ from .sources import open_source
 
 @dataclass(frozen=True)
 class SessionRequest:
-    """What a user asks for. Where a profile or connections are None, the window adds its own."""
+    """What a user asks for. The window's settings fill in a profile, links or delay of None."""
 
     source: str = "headset"
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -27,6 +27,7 @@ class SessionRequest:
     connections: ConnectionSettings | None = None
     """None opens no link, not even that of `mindgauge mark`."""
     signal_alone: bool = False
+    radio_delay_ms: float | None = None
 
 
 class Session:
@@ -56,6 +57,7 @@ class Session:
         self.engine = Engine(
             source, profile=profile, clock=clock, seconds=request.seconds, file_start=start
         )
+        self.engine.radio_delay_s = (request.radio_delay_ms or 0) / 1000
         if request.signal_alone:
             self.engine.set_signal_alone(True)
         if file is not None:

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from threading import Event
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from mindgauge.app.cli import terminal
 from mindgauge.app.cli.main import COMMANDS, main
 from mindgauge.app.cli.output import print_json
 from mindgauge.app.engine.alerts import AlertWatch
+from mindgauge.app.engine.engine import Engine
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
 from mindgauge.app.storage.recordings import open_recording
@@ -157,6 +159,16 @@ def test_when_the_disk_fills_the_terminal_goes_on_elsewhere(tmp_path, home):
     assert result.stdout.splitlines()[-1].startswith("0:00:40.00")
     parts = [tmp_path / "a.edf", home / "recordings" / "a-continued.edf"]
     assert sum(len(read_eeg(path).samples_uv) for path in parts) == 40 * 128
+
+
+@pytest.mark.parametrize("command", ["open", "monitor"])
+def test_the_radio_delay_reaches_the_engine_with_no_display(monkeypatch, command):
+    delays_s, start = [], Engine.start
+    monkeypatch.setattr(Engine, "start", lambda e: (delays_s.append(e.radio_delay_s), start(e)))
+    monkeypatch.setattr("mindgauge.app.cli.open.sys", SimpleNamespace(platform="linux"))
+    monkeypatch.setattr("mindgauge.app.cli.open.DISPLAY_VARIABLES", ())
+    assert main([command, "simulator", "--seconds=1", "--speed=max", "--radio-delay=70"]) == 0
+    assert delays_s == [0.07]
 
 
 def stand_in_source(monkeypatch, stream, kind="headset"):

@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
 from mindgauge.app.errors import InputError
 from mindgauge.app.protocols.take import Take
 from mindgauge.app.storage.recordings import Details, open_part, open_recording
+from mindgauge.app.storage.settings import Settings, SettingsFile
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.panels import gauge
@@ -70,6 +71,20 @@ def test_the_radio_delay_moves_markers(open_window):
     operator.press("M")
     assert operator.engine.markers()[0].onset_s == pytest.approx(5.25, abs=SAMPLE_S)
     assert "not saved" in operator.window.status_bar.currentMessage()
+
+
+@pytest.mark.parametrize(("asked_ms", "delay_s"), [(None, 0.04), (0, 0), (70.5, 0.0705)])
+def test_a_requested_radio_delay_holds_until_the_setting_changes(open_window, asked_ms, delay_s):
+    SettingsFile().save(Settings(radio_delay_ms=40))
+    operator = open_window(radio_delay_ms=asked_ms)
+    assert operator.engine.radio_delay_s == delay_s
+    operator.window.context.change(alert_high=80)
+    operator.window.sources.simulate()
+    assert operator.engine.radio_delay_s == delay_s
+    assert SettingsFile().load()[0].radio_delay_ms == 40
+    for saved_ms in (100, 40):
+        operator.window.context.change(radio_delay_ms=saved_ms)
+        assert operator.engine.radio_delay_s == saved_ms / 1000
 
 
 def test_details_and_folder_go_with_the_recording(operator, tmp_path):

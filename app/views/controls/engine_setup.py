@@ -9,10 +9,12 @@ from ..context import Context
 
 class EngineSetup:
     def __init__(self, context: Context) -> None:
-        """Connections from the command line hold until the user changes the saved ones."""
+        """What the command line asks for is never saved, and holds until its setting changes."""
         self._context = context
         self._requested = context.feed.session.request.connections
         self._saved = _connection_settings(context.settings)
+        self._requested_delay_ms = context.feed.session.request.radio_delay_ms
+        self._saved_delay_ms = context.settings.radio_delay_ms
         context.settings_changed.connect(self._follow_settings)
         context.feed_changed.connect(self._follow_feed)
         context.acted.connect(self._set_rules)
@@ -27,6 +29,8 @@ class EngineSetup:
         self._reconnect()
 
     def _follow_settings(self) -> None:
+        if self._context.settings.radio_delay_ms != self._saved_delay_ms:
+            self._requested_delay_ms = None
         self._set_rules()
         if (saved := _connection_settings(self._context.settings)) != self._saved:
             self._saved, self._requested = saved, None
@@ -34,7 +38,9 @@ class EngineSetup:
 
     def _set_rules(self) -> None:
         settings, engine = self._context.settings, self._context.feed.engine
-        engine.radio_delay_s = settings.radio_delay_ms / 1000
+        requested_ms = self._requested_delay_ms
+        delay_ms = settings.radio_delay_ms if requested_ms is None else requested_ms
+        engine.radio_delay_s = delay_ms / 1000
         # A calibration or a study causes high and low workload on purpose, so it raises no alert.
         watching = not self._context.protocol_running
         engine.set_rules(
