@@ -20,6 +20,13 @@ from tree import install_packages
 
 BUNDLED_PYTHON = WORK / "tree" / "python"
 TESTING_PYTHON = WORK / "testing-python"
+PYTEST_OPTIONS = (
+    "-q",
+    "-m=not rig",
+    # On Windows, Qt shows a dialog of its own there, and waits for a click.
+    "-k=not test_a_display_that_qt_cannot_open",
+    r"--basetemp=C:\pytest",  # tests type its path, and QtTest aborts at the user's accented name
+)
 
 
 def make_testing_python() -> None:
@@ -43,7 +50,7 @@ def run_tests(arguments: list[str]) -> int:
     if data := os.environ.get("MINDGAUGE_DATA"):
         environment["MINDGAUGE_DATA"] = wine.windows_path((ROOT / data).resolve())
     environment.pop("MINDGAUGE_NO_SKIPS", None)  # some tests are for Linux alone
-    pytest = ["wine", TESTING_PYTHON / "python.exe", "-m", "pytest", "-q", "-m", "not rig"]
+    pytest = ["wine", TESTING_PYTHON / "python.exe", "-m", "pytest", *PYTEST_OPTIONS]
     # Under Wine, Python starts only if its streams are pipes or a terminal.
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen([*pytest, *arguments], cwd=ROOT, env=environment, **pipes) as process:
