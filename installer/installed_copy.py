@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import pyedflib
+
 import wine
 from build import SETUP, pack
 from tools import PROJECT, WORK, emptied, say
