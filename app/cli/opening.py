@@ -1,7 +1,6 @@
 """What the commands that open recordings share."""
 
 import argparse
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -87,7 +86,11 @@ def tell_written(path: Path, as_json: bool, warnings: Sequence[str] = ()) -> Non
 
 def with_progress(recordings: Iterable[Recording], label: str) -> Play:
     """One bar for playing each of these recordings once."""
-    total = sum(math.ceil(recording.duration_s / CHUNK_S) for recording in recordings)
+    total = sum(
+        len(range(first, stop, CHUNK_S * recording.info.rate_hz))
+        for recording in recordings
+        for first, stop in recording.played_spans
+    )
     steps = iter(progress(range(total), total, label))
 
     def play(recording: Recording) -> Iterator[Chunk]:

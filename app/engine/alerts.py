@@ -137,6 +137,8 @@ class AlertWatch:
         return self._set(kind, _workload_message(estimate, side, self.rules.duration_s), estimate.t)
 
     def _contact(self, estimate: Estimate, step_s: float) -> list[Alert]:
+        if estimate.cause == "missing-data":
+            return []  # stand-ins say nothing about the contact
         lost = estimate.cause in CONTACT_CAUSES
         if not (lost or estimate.bad_sensors):
             # A sensor on the edge of contact should raise one alert, not one every few seconds.

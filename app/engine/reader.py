@@ -87,9 +87,10 @@ class Reader:
             self._analysis.close()
 
     def _deliver(self, chunk: Chunk) -> bool:
-        """False once the wanted number of seconds has been delivered. A jump counts for none."""
+        """False once the wanted number of seconds has been delivered. A pause counts for none."""
         self.info, rate_hz = chunk.info, chunk.info.rate_hz
-        if self._seconds_left is not None:
+        is_in_pause = chunk.after_pause and chunk.filled.all()
+        if self._seconds_left is not None and not is_in_pause:
             chunk = chunk.cut(0, max(1, round(self._seconds_left * rate_hz)))
             self._seconds_left -= len(chunk) / rate_hz
         # A file's next chunk waits until the last one is analysed, so that a recording of the

@@ -37,6 +37,12 @@ def open_source(
         return open_lsl(name, options.channel_order), None
     file = open_recording(Path(text).expanduser(), options)
     replay = ReplaySource(
-        file.path.name, file.read, file.info, file.n_samples, speed=speed, hold_at_end=hold_at_end
+        file.path.name,
+        file.read,
+        file.info,
+        file.n_samples,
+        speed=speed,
+        hold_at_end=hold_at_end,
+        pauses=file.pauses,
     )
     return replay, file

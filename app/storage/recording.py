@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...device.chunk import Chunk, StreamInfo
+from ...device.chunk import Chunk, StreamInfo, indices_to_fill
 from ...models.estimate import Estimate
 from ..errors import InputError
 from .doubt import Doubt, FirstRows, Option
@@ -178,10 +179,29 @@ class Recording:
             filled[max(firsts[gap] - start, 0) : ends[gap] - start] = True
         return replace(self.fetch(start, stop), info=self.info, filled=filled)
 
+    @cached_property
+    def pauses(self) -> list[Span]:
+        """The long gaps between its parts, which playing jumps over as the live source did."""
+        rate_hz, spans = self.info.rate_hz, []
+        for earlier, later in pairwise(self.parts):
+            resumes = indices_to_fill(earlier.end_index, later.first_index, rate_hz).start
+            if resumes > earlier.end_index:
+                spans.append((earlier.end_index, resumes - resumes % rate_hz))
+        return spans
+
+    @property
+    def played_spans(self) -> list[Span]:
+        """What lies between the pauses."""
+        edges = [0, *(index for pause in self.pauses for index in pause), self.n_samples]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
     def chunks(self, seconds: float = CHUNK_S) -> Iterator[Chunk]:
+        """All of it in order, but for the pauses."""
         step = max(round(seconds * self.info.rate_hz), 1)
-        for start in range(0, self.n_samples, step):
-            yield self.read(start, start + step)
+        for first, stop in self.played_spans:
+            for start in range(first, stop, step):
+                chunk = self.read(start, min(start + step, stop))
+                yield replace(chunk, after_pause=True) if start == first > 0 else chunk
 
     @cached_property
     def _gap_bounds(self) -> NDArray[np.int64]:

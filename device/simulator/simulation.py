@@ -6,7 +6,7 @@ from threading import Event
 
 import numpy as np
 
-from ..chunk import Chunk, join
+from ..chunk import Chunk, indices_to_fill, join
 from ..clock import Clock, now
 from ..decoding.identify import Mode
 from ..decoding.keys import Clues
@@ -95,14 +95,23 @@ class SimulatorSource(Source):
         simulation = Simulation(self.wearer, self.mode, self._seed)
         rate_hz = simulation.rate_hz
         largest = _LARGEST_STEP_S * rate_hz
+        n_skipped = next_index = 0
         while not stop.is_set():
             n = largest
             if self.speed is not None:
                 due = int((self._clock() - start_s) * self.speed * rate_hz) + 1
-                n = min(due - simulation.n_samples, largest)
+                if self.live:  # like a headset, it sends nothing while the computer sleeps
+                    behind = indices_to_fill(simulation.n_samples + n_skipped, due, rate_hz)
+                    n_skipped = behind.start - simulation.n_samples
+                n = min(due - n_skipped - simulation.n_samples, largest)
             if n > 0:
                 for item in simulation.advance(n, round(_AHEAD_S * rate_hz)):
-                    yield self._on_clock(item, start_s) if isinstance(item, Chunk) else item
+                    if isinstance(item, Chunk):
+                        first = item.first_index + n_skipped
+                        item = replace(item, first_index=first, after_pause=first > next_index)
+                        item = self._on_clock(item, start_s + n_skipped / rate_hz)
+                        next_index = item.end_index
+                    yield item
             if n < largest:
                 stop.wait(_POLL_S)
 

@@ -103,3 +103,9 @@ def test_another_wearer_does_not_clear_an_alert_that_nobody_has_seen():
     play(watch, (2, 90), (5, 10), start_s=12)
     assert [alert.kind for alert in watch.active()] == ["high-workload"]
     assert len(watch.acknowledge()) == 1 and not watch.active()
+
+
+def test_a_gap_does_not_count_towards_a_contact_alert():
+    gap = {"state": "missing-data", "cause": "missing-data", "bad_sensors": ("O2",)}
+    its_trace = {"state": "flat", "cause": "flat"}
+    assert play(AlertWatch(AlertRules()), (20, None, gap), (0.5, None, its_trace)) == []

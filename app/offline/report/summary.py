@@ -67,7 +67,7 @@ class Summary:
     """NaN where withheld."""
     states: Counter[str]
     sensor_shares: Array
-    """(14,) the share of the recording in which each sensor was clean."""
+    """(14,) the share of the recording, without its pauses, in which each sensor was clean."""
     conditions: dict[BlockLabel, Observations]
     shift: Shift
     as_recorded: bool
@@ -121,6 +121,7 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
             calibrated = None if stored and not stored.has_flags else readings[n].calibrated
             seen.workload[GAUGES[calibrated]].append(float(workload[n]))
     t, workload = _with_holes(t, workload)
+    n_played = sum(stop - first for first, stop in recording.played_spans)
     profiles = stored.profiles if stored else [use_of(profile)]
     person = "" if entry.person == UNNAMED else entry.person
     return Summary(
@@ -128,7 +129,7 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
         t=t,
         workload=workload,
         states=Counter(each.state for each in readings),
-        sensor_shares=clean_seconds / max(int(recording.duration_s), 1),
+        sensor_shares=clean_seconds / max(n_played // recording.info.rate_hz, 1),
         conditions=conditions,
         shift=describe_shift(recording, readings, profiles, stored),
         as_recorded=stored is not None,

@@ -1,4 +1,4 @@
-"""Finds the files of one recording, and joins them. A failed disk or a move starts a new part."""
+"""Finds the files of one recording, and joins them. A pause, a move or a fault starts a part."""
 
 import tempfile
 from collections import defaultdict
