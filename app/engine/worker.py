@@ -35,7 +35,7 @@ class _LatestEstimate(NamedTuple):
 
 
 class Worker:
-    """Other threads only read its attributes, each of which is replaced whole."""
+    """Other threads set `profile`, fill `backlog`, and use `sitting`. They only read the rest."""
 
     def __init__(
         self,
