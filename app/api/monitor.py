@@ -14,6 +14,7 @@ from ..engine.connections import ConnectionSettings
 from ..engine.event_stream import EventStream
 from ..engine.session import Session, SessionRequest
 from ..engine.snapshot import Alert, Notice
+from ..errors import InputError
 from ..storage.markers import post
 from ..storage.recordings import KEYWORDS, Details, ReadOptions, worded
 from .eeg import PathLike
@@ -67,6 +68,8 @@ class Monitor:
         channel_order: str | None = None,
         units: str | None = None,
     ) -> None:
+        if profile == "":
+            raise InputError("The profile has no name. For the uncalibrated gauge, give None.")
         options = ReadOptions(
             serial=serial,
             channel_order=channel_order,

@@ -1,6 +1,9 @@
-from mindgauge.app.api import send_marker
+import pytest
+
+from mindgauge.app.api import Monitor, send_marker
 from mindgauge.app.engine.connections import ConnectionSettings
 from mindgauge.app.engine.session import Session, SessionRequest
+from mindgauge.app.errors import InputError
 from mindgauge.app.storage.recordings import open_recording
 from support.fed import wait_until
 
@@ -37,3 +40,8 @@ def test_a_replay_comes_and_goes_beside_a_session_that_records(tmp_path):
         files = live.stop()
     assert files == [second]
     assert [marker.text for marker in open_recording(second).markers] == ["during", "after"]
+
+
+def test_a_program_that_gives_an_empty_profile_is_not_left_uncalibrated():
+    with pytest.raises(InputError, match="give None"):
+        Monitor("simulator", profile="")
