@@ -5,6 +5,8 @@ The pump process imports this, so it must not need numpy.
 
 import re
 from dataclasses import dataclass
+from operator import index
+from typing import Any
 
 from .source import DeviceError
 
@@ -20,10 +22,23 @@ _MODELS = {6: "EPOC+", 7: "EPOC X"}
 
 @dataclass(frozen=True)
 class HeadsetFacts:
+    """What a headset is, from its dongle's feature report or, over Bluetooth, from itself."""
+
     firmware: int
     headset_id: bytes
     rate_hz: int | None = None
     bits: int | None = None
+    software: int = 0
+    """A second revision, which a headset states only over Bluetooth."""
+
+    @classmethod
+    def from_json(cls, fields: dict[str, Any]) -> "HeadsetFacts":
+        """From its fields, with the id in hex. Raises ValueError, TypeError or KeyError."""
+        headset_id = bytes.fromhex(fields["headset_id"])
+        if len(headset_id) != 4:
+            raise ValueError("A headset's id has four bytes.")
+        rate_hz, bits = (index(fields[x]) if fields[x] else None for x in ("rate_hz", "bits"))
+        return cls(index(fields["firmware"]), headset_id, rate_hz, bits, index(fields["software"]))
 
     @property
     def model(self) -> str | None:

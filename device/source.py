@@ -21,6 +21,11 @@ class DeviceError(Exception):
 class LinkState(StrEnum):
     NO_DONGLE = "no-dongle"
     SEVERAL_DONGLES = "several-dongles"
+    NO_ADAPTER = "no-adapter"
+    BLUETOOTH_OFF = "bluetooth-off"
+    NO_HEADSET = "no-headset"
+    SEVERAL_HEADSETS = "several-headsets"
+    PUMP_LOST = "reader-stopped"
     NO_PERMISSION = "no-permission"
     SILENT = "headset-silent"
     UNDECODABLE = "no-key"
@@ -36,7 +41,7 @@ class LinkStatus:
     message: str
     remedy: str = ""
     serials: tuple[str, ...] = ()
-    """The dongles to pick from, when there are several."""
+    """The dongles, headsets or streams to pick from, when there are several."""
 
 
 class Source(ABC):

@@ -17,6 +17,11 @@ SILENT = LinkStatus(
     "The dongle is there, but the headset is silent.",
     "Switch the headset on, charge it, and keep it in sight of the dongle.",
 )
+PUMP_LOST = LinkStatus(
+    LinkState.PUMP_LOST,
+    "The process that reads the headset has stopped answering, and is being started again.",
+    "If this goes on, restart the computer.",
+)
 ON_CHARGER = LinkStatus(
     LinkState.NO_DONGLE,
     "The headset is on its charging cable, but there is no dongle.",

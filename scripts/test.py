@@ -18,7 +18,7 @@ def usable_cores() -> int:
 
 
 def run_every_test(python: Path) -> int:
-    on_every_core = ["-n", str(usable_cores()), "-m", "not rig and not alone"]
+    on_every_core = ["-n", str(usable_cores()), "-m", "not rig and not bluetooth_rig and not alone"]
     # These keep up with a dongle in real time, so they need the computer to themselves.
     one_at_a_time = ["-m", "rig or alone"]
     statuses = [

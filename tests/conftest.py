@@ -79,3 +79,14 @@ def fed_engine():
 
     with FedEngine() as engine:
         yield engine
+
+
+@pytest.fixture
+def air(tmp_path, monkeypatch):
+    """What the Bluetooth pump finds around it. Without this, it finds no adapter."""
+    from support.bluetooth import Air
+
+    monkeypatch.setenv("STAND_IN_AIR", str(tmp_path / "air"))
+    monkeypatch.setenv("STAND_IN_HURRY", "1")
+    monkeypatch.setattr("mindgauge.device.bluetooth.source.ALONE_S", 0.3)
+    return Air(tmp_path / "air")

@@ -38,7 +38,8 @@ class Monitor:
     Acquisition and recording run on their own threads, whether or not you iterate.
 
     Args:
-        source: "headset", "simulator", "simulator:MODEL", "lsl", "lsl:NAME", or a recording.
+        source: "headset", "bluetooth", "bluetooth:ID", "simulator", "simulator:MODEL", "lsl",
+            "lsl:NAME", or a recording.
         profile: A wearer's name, "NAME:KIND", a profile's path, or "stew". None is uncalibrated.
         record: A new EDF to record to.
         seconds: Stop after this much signal.

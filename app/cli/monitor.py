@@ -128,12 +128,12 @@ def _refuse_dead_end(link: LinkStatus) -> None:
     """Fail on a state that waiting will not mend."""
     if link.state is LinkState.SEVERAL_DONGLES:
         raise DeviceError(f"{link.message}\nPick one with --serial: {', '.join(link.serials)}.")
-    if link.state in (LinkState.UNSUPPORTED, LinkState.SEVERAL_STREAMS):
+    if link.state in (LinkState.UNSUPPORTED, LinkState.SEVERAL_STREAMS, LinkState.SEVERAL_HEADSETS):
         raise DeviceError(f"{link.message}\n{link.remedy}".strip())
 
 
 def _why_no_samples(kind: str, link: LinkStatus | None) -> str:
-    if kind != "lsl":
+    if kind not in ("lsl", "bluetooth"):
         return "No samples came. `mindgauge doctor` finds out why."
     return f"No samples came. {link.remedy if link else ''}".strip()
 

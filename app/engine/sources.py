@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ...device.bluetooth.source import BluetoothSource
 from ...device.feature_report import feature_report_from_hex
 from ...device.replay import ReplaySource
 from ...device.simulator.simulation import SimulatorSource
@@ -20,7 +21,7 @@ def open_source(
     speed: float | None = 1.0,
     hold_at_end: bool = False,
 ) -> tuple[Source, Recording | None]:
-    """`text` is "headset", "simulator[:MODEL]", "lsl[:NAME]" or a path.
+    """`text` is "headset", "bluetooth[:ID]", "simulator[:MODEL]", "lsl[:NAME]" or a path.
 
     A speed of None is as fast as possible.
     """
@@ -29,6 +30,8 @@ def open_source(
     if text == "headset":
         feature_report = feature_report_from_hex(options.feature_report)
         return HeadsetSource(options.serial, feature_report=feature_report), None
+    if kind == "bluetooth":
+        return BluetoothSource(name), None
     if kind == "simulator":
         if (mode := MODELS.get(name.lower() or "epoc")) is None:
             raise InputError(f"The simulator has no model {name!r}. Use {', '.join(MODELS)}.")

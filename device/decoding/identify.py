@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..chunk import StreamInfo
-from .keys import KEYS, SHARED_WITH_FLEX, Cipher, Clues, Key
+from .keys import SHARED_WITH_FLEX, Cipher, Clues, Key, keys_to_try
 from .layouts import EPOC_X, Layout
 
 # A wrong key steps the counter by one in about 0.5% of reports. The right one does so in all,
@@ -41,8 +41,8 @@ class Mode:
 
 def find_key(reports: bytes, clues: Clues) -> Key | None:
     """The key under which the counter counts."""
-    for key in KEYS.values():
-        if key.secret(clues) and counts_up(key.layout, Cipher(key, clues).decrypt(reports)):
+    for key in keys_to_try(clues):
+        if counts_up(key.layout, Cipher(key, clues).decrypt(reports)):
             return key
     return None
 

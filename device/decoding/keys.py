@@ -12,18 +12,32 @@ from .layouts import EPOC_X, FOURTEEN_BIT, REPORT_BYTES, SIXTEEN_BIT, Layout
 
 SERIAL_LETTERS = "dcba"
 """What a recipe calls the serial's last four characters."""
+SHORT_MOTION_BYTES = 20
+"""Over Bluetooth, an EPOC X sends only this much of a motion report. Zeros make up the rest."""
+_USUAL_NEWER_FIRMWARE = 0x740
 
 
 @dataclass(frozen=True)
 class Clues:
-    """What a dongle tells of itself. Either may be missing."""
+    """What a dongle, or a headset on Bluetooth, tells of itself. Any of it may be missing."""
 
     serial: str = ""
     feature_report: bytes = b""
+    bluetooth: HeadsetFacts | None = None
 
     @property
     def headset(self) -> HeadsetFacts | None:
-        return read_feature_report(self.feature_report)
+        return self.bluetooth or read_feature_report(self.feature_report)
+
+    @property
+    def letters(self) -> dict[str, int] | None:
+        """The bytes that a recipe's letters stand for."""
+        if self.bluetooth:
+            return dict(zip("abcd", self.bluetooth.headset_id, strict=True))
+        if not self.serial.isascii() or len(self.serial) < len(SERIAL_LETTERS):
+            return None
+        tail = self.serial[-len(SERIAL_LETTERS) :].encode("ascii")
+        return dict(zip(SERIAL_LETTERS, tail, strict=True))
 
     def with_answer(self, answer: bytes | None) -> "Clues":
         """With the dongle's latest feature report, unless that says less than the one known."""
@@ -39,19 +53,22 @@ class Key:
     model: str
     layout: Layout
     recipe: str | None
-    """The key's 16 bytes, each a number or one of SERIAL_LETTERS. None if the feature report
-    gives the key instead."""
+    """The key's 16 bytes, each a number or one of SERIAL_LETTERS. None if the headset's id and
+    firmware give the key instead."""
     mask: int = 0
     """XORed with each byte after encryption."""
+    firmware: int | None = None
+    """To use in place of the one that the headset states."""
 
     def secret(self, clues: Clues) -> bytes | None:
         """None if the clues do not give this key."""
+        headset, letters = clues.headset, clues.letters
         if self.recipe is None:
-            return _from_feature_report(clues.headset) if clues.headset else None
-        if not clues.serial.isascii() or len(clues.serial) < len(SERIAL_LETTERS):
+            if headset is None:
+                return None
+            return _newer_key(headset.headset_id, self.firmware or headset.firmware)
+        if letters is None:
             return None
-        tail = clues.serial[-len(SERIAL_LETTERS) :].encode("ascii")
-        letters = dict(zip(SERIAL_LETTERS, tail, strict=True))
         return bytes(letters[word] if word.isalpha() else int(word) for word in self.recipe.split())
 
 
@@ -68,9 +85,18 @@ SHARED_WITH_FLEX = KEYS["epoc-plus-14"]
 """A Flex has this key too, and so may an Insight."""
 
 
-def _from_feature_report(headset: HeadsetFacts) -> bytes:
-    digits = headset.headset_id.hex().upper()
-    text = f"Vohcha7e{digits[:4]}Ut3phaej{digits[4:]}{headset.firmware:04X}"
+def keys_to_try(clues: Clues) -> list[Key]:
+    """Over Bluetooth, the firmware in an EPOC X's key is not always the one that it states."""
+    keys = list(KEYS.values())
+    if clues.bluetooth:
+        others = (clues.bluetooth.software, _USUAL_NEWER_FIRMWARE)
+        keys += [replace(KEYS["epoc-x"], firmware=other) for other in others if other]
+    return [key for key in keys if key.secret(clues)]
+
+
+def _newer_key(headset_id: bytes, firmware: int) -> bytes:
+    digits = headset_id.hex().upper()
+    text = f"Vohcha7e{digits[:4]}Ut3phaej{digits[4:]}{firmware:04X}"
     return hashlib.sha256(text.encode("ascii")).digest()
 
 
@@ -80,14 +106,22 @@ class Cipher:
         assert secret is not None
         self._aes = AES.new(secret, AES.MODE_ECB)
         self._masking = bytes(byte ^ key.mask for byte in range(256)) if key.mask else None
+        self._has_plain_motion = clues.bluetooth is not None and key == KEYS["epoc-x-older"]
 
     def decrypt(self, reports: bytes) -> NDArray[np.uint8]:
         """Whole reports, end to end, as (n, 32) plain bytes."""
-        plain = self._aes.decrypt(self._masked(reports))
-        return np.frombuffer(plain, np.uint8).reshape(-1, REPORT_BYTES)
+        plain = _rows(self._aes.decrypt(self._masked(reports)))
+        if self._has_plain_motion:
+            sent = _rows(reports)
+            return np.where(sent[:, SHORT_MOTION_BYTES:].any(axis=1, keepdims=True), plain, sent)
+        return plain
 
     def encrypt(self, plain: NDArray[np.uint8]) -> bytes:
         return self._masked(self._aes.encrypt(plain.tobytes()))
 
     def _masked(self, reports: bytes) -> bytes:
         return reports.translate(self._masking) if self._masking else reports
+
+
+def _rows(reports: bytes) -> NDArray[np.uint8]:
+    return np.frombuffer(reports, np.uint8).reshape(-1, REPORT_BYTES)

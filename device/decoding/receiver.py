@@ -3,13 +3,14 @@
 reports -> identify -> Cipher -> Layout -> Sequencer -> GapTimer -> Assembler -> chunks
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import status
 from ..chunk import Chunk
+from ..feature_report import HeadsetFacts
 from ..source import LinkStatus
 from .assembler import Assembler
 from .gaps import LATE_S, GapTimer
@@ -77,7 +78,15 @@ class _Stream:
 
 
 class Receiver:
-    def __init__(self, simulated: bool = False) -> None:
+    """`silent` and `undecodable` word those two states, whose remedies depend on the link."""
+
+    def __init__(
+        self,
+        simulated: bool = False,
+        silent: LinkStatus = status.SILENT,
+        undecodable: Callable[[HeadsetFacts | None], LinkStatus] = status.undecodable,
+    ) -> None:
+        self._silent, self._undecodable = silent, undecodable
         self._simulated = simulated
         self.clues = Clues()
         self._has_answer = False
@@ -90,7 +99,7 @@ class Receiver:
         self._status: LinkStatus | None = None
 
     def connect(self, clues: Clues, time_s: float) -> None:
-        """A dongle has been opened."""
+        """A dongle has been opened, or a headset has connected."""
         self.clues = clues
         self._last_report_s = time_s
 
@@ -115,7 +124,7 @@ class Receiver:
                 self._waiting_s = np.append(self._waiting_s, arrivals_s)
                 yield from self._identify(can_wait=True)
         if until_s - self._last_report_s > LATE_S:
-            yield from self.absent(status.SILENT, until_s)
+            yield from self.absent(self._silent, until_s)
         else:
             yield from self._fill(until_s)
 
@@ -168,7 +177,7 @@ class Receiver:
         if self._has_answer or self._waiting_s[-1] - self._waiting_s[0] > _ANSWER_WAIT_S:
             # A gap is filled only up to the oldest waiting report, so a running stream keeps few.
             self._keep_waiting(REPORTS_TO_JUDGE // 2 if self._stream else _MOST_KEPT)
-            yield from self._report(status.undecodable(self.clues.headset))
+            yield from self._report(self._undecodable(self.clues.headset))
         else:
             yield from self._report(status.AWAITING_KEY)
 

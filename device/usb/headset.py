@@ -1,6 +1,5 @@
 """The headset as a source: waits for its dongle, streams, and comes back after any dropout."""
 
-import logging
 import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
@@ -13,17 +12,22 @@ from ..chunk import Chunk
 from ..clock import Clock, now
 from ..decoding.keys import Clues
 from ..decoding.receiver import Receiver
+from ..pump.process import PumpLost
+from ..pump.restarting import restarting
 from ..source import LinkStatus, Source
 from .dongle import Dongle, Usb
 from .interfaces import InterfacePicker, joined_reports
-from .pump_client import Pump, start_usb
+from .pump_client import UsbPump, start_usb
 
 _LOOK_EVERY_S = 0.25
 
 
 def dongle_present() -> bool:
-    with closing(start_usb()) as usb:
-        return any(not dongle.is_cable for dongle in usb.find())
+    try:
+        with closing(start_usb()) as usb:
+            return any(not dongle.is_cable for dongle in usb.find())
+    except PumpLost:
+        return False
 
 
 class HeadsetSource(Source):
@@ -41,7 +45,6 @@ class HeadsetSource(Source):
         self,
         serial: str | None = None,
         clock: Clock = now,
-        on_reports: Callable[[bytes, list[float]], object] | None = None,
         feature_report: bytes = b"",
     ) -> None:
         self.serial = serial
@@ -50,23 +53,24 @@ class HeadsetSource(Source):
         """That dongle's most telling answer so far."""
         self._wanted = serial
         self._clock = clock
-        self._on_reports = on_reports
+        self.on_reports: Callable[[bytes, list[float]], object] | None = None
         self._bystanders: set[str] = set()
+
+    @property
+    def clues(self) -> Clues:
+        return Clues(self.serial or "", self.feature_report)
 
     def stream(self, stop: Event) -> Generator[Chunk | LinkStatus, None, None]:
         receiver = Receiver()
-        while True:
-            try:
-                with closing(start_usb(self._clock)) as usb:
-                    yield from self._watch(usb, receiver, stop)
-                return
-            except EOFError:
-                logging.getLogger(__name__).warning("The USB reader died, and is started again")
-                yield from receiver.absent(status.no_dongle(), self._clock())
-                stop.wait(_LOOK_EVERY_S)
+
+        def watch() -> Iterator[Chunk | LinkStatus]:
+            with closing(start_usb(self._clock, stop)) as usb:
+                yield from self._watch(usb, receiver, stop)
+
+        return restarting(watch, receiver, stop, self._clock)
 
     def _watch(
-        self, usb: Usb | Pump, receiver: Receiver, stop: Event
+        self, usb: Usb | UsbPump, receiver: Receiver, stop: Event
     ) -> Iterator[Chunk | LinkStatus]:
         while not stop.is_set():
             picked = self._pick(usb.find())
@@ -74,7 +78,7 @@ class HeadsetSource(Source):
                 yield from receiver.absent(picked, self._clock())
             else:
                 self.serial = picked.serial
-                receiver.connect(Clues(picked.serial, self.feature_report), self._clock())
+                receiver.connect(self.clues, self._clock())
                 refusal = usb.open(picked.paths)
                 if not refusal:
                     refusal = yield from self._listen(usb, picked, receiver, stop)
@@ -88,7 +92,7 @@ class HeadsetSource(Source):
             stop.wait(_LOOK_EVERY_S)
 
     def _listen(
-        self, usb: Usb | Pump, dongle: Dongle, receiver: Receiver, stop: Event
+        self, usb: Usb | UsbPump, dongle: Dongle, receiver: Receiver, stop: Event
     ) -> Generator[Chunk | LinkStatus, None, str]:
         """Stream until the dongle goes. Returns the cause if it could not be read at all."""
         picker = InterfacePicker(receiver.clues, len(dongle.paths))
@@ -103,8 +107,8 @@ class HeadsetSource(Source):
                 if reports:
                     receiver.take_answer(data.feature_report)
                     self.feature_report = receiver.clues.feature_report
-                    if self._on_reports:
-                        self._on_reports(reports, data.arrivals_s)
+                    if self.on_reports:
+                        self.on_reports(reports, data.arrivals_s)
                 yield from receiver.receive(reports, np.array(data.arrivals_s), data.until_s)
             if stop.is_set():
                 stopped_s = min(stopped_s, self._clock())

@@ -1,45 +1,23 @@
-"""Starts the pump process, and offers the methods of the Usb that runs in it."""
+"""Offers the methods of the Usb that runs in the pump."""
 
-import json
 import logging
-import os
-import subprocess
 import sys
-from collections import deque
+from threading import Event
 from typing import Any
 
 from ..clock import Clock, now
-from ..source import DeviceError
+from ..pump.process import Pump, PumpLost
 from .dongle import HIDAPI, Dongle, ReportBatch, Usb
 
-# Ctrl-C must not reach the pump, which the program ends once the last reports are in. A session
-# of its own would do that too, but a busy Linux then wakes the pump up to 100 ms late.
-_DETACHED: dict[str, Any] = {"process_group": 0}
-if sys.platform == "win32":
-    _DETACHED = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+_REQUEST_S = 10.0
+"""Listing and opening devices can take a system several seconds."""
 
 
-class Pump:
-    """Its methods raise EOFError if the process has died."""
+class UsbPump:
+    """Its methods raise PumpLost if the process has died or is frozen."""
 
-    def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.pump"],
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
-            **_DETACHED,
-        )
-        self._answers: deque[Any] = deque()
-        self._unfinished = b""
-        try:
-            if failure := self._answer():
-                raise DeviceError(failure)
-        except BaseException:
-            self.close()
-            raise
+    def __init__(self, stop: Event | None = None) -> None:
+        self._pump = Pump(f"{__package__}.pump", stop)
 
     def find(self) -> list[Dongle]:
         return [Dongle(**_with_bytes(found, "paths")) for found in self._ask("find")]
@@ -49,9 +27,9 @@ class Pump:
 
     def read(self) -> ReportBatch:
         """The next batch. Those that have piled up come as one, which is quicker to decode."""
-        batch = self._answer()
-        while self._answers and batch["reports"] and self._goes_on(batch, self._answers[0]):
-            later = self._answers.popleft()
+        batch = self._pump.answer()
+        while batch["reports"] and not batch["failure"] and self._goes_on(batch):
+            later = self._pump.answer()
             batch["reports"] += later["reports"]
             batch["arrivals_s"] += later["arrivals_s"]
             batch["failure"] = later["failure"]
@@ -61,40 +39,27 @@ class Pump:
         return ReportBatch(**_with_bytes(batch, "reports"))
 
     def close(self) -> None:
-        with self._process:
-            self._process.kill()
+        self._pump.close()
 
-    @staticmethod
-    def _goes_on(batch: dict[str, Any], later: dict[str, Any]) -> bool:
-        return bool(later["reports"]) and later["interface"] == batch["interface"]
+    def _goes_on(self, batch: dict[str, Any]) -> bool:
+        later = self._pump.next_answer
+        return bool(later and later["reports"] and later["interface"] == batch["interface"])
 
     def _ask(self, request: object) -> Any:
-        assert self._process.stdin
-        try:
-            self._process.stdin.write(json.dumps(request).encode() + b"\n")
-        except OSError as error:
-            raise EOFError from error
-        return self._answer()
-
-    def _answer(self) -> Any:
-        assert self._process.stdout
-        while not self._answers:
-            received = self._process.stdout.read(1 << 16)
-            if not received:
-                raise EOFError
-            *lines, self._unfinished = (self._unfinished + received).split(b"\n")
-            self._answers.extend(map(json.loads, lines))
-        return self._answers.popleft()
+        self._pump.send(request)
+        return self._pump.answer(_REQUEST_S)
 
 
-def start_usb(clock: Clock = now) -> Usb | Pump:
+def start_usb(clock: Clock = now, stop: Event | None = None) -> Usb | UsbPump:
     """The pump, or failing that, hidapi on the calling thread."""
     module = sys.modules.get(HIDAPI)
     # A stand-in that has been put in hidapi's place cannot reach another process.
     if module is None or getattr(module, "__spec__", None):
         try:
-            return Pump()
-        except (OSError, EOFError) as error:
+            return UsbPump(stop)
+        except (OSError, PumpLost) as error:
+            if isinstance(error, PumpLost) and error.is_frozen:
+                raise  # what froze the pump would freeze this thread too
             logging.getLogger(__name__).warning("The pump process did not start: %r", error)
     return Usb(clock)
 

@@ -6,9 +6,9 @@ import pytest
 from mindgauge.app.cli.doctor import UDEV_RULE
 from mindgauge.app.cli.main import main
 from mindgauge.app.storage.recordings import open_recording
+from mindgauge.device import checkup
 from mindgauge.device.simulator.transmitter import FEATURE_REPORT, SERIAL, Transmitter
 from mindgauge.device.simulator.wearer import SimulatedWearer
-from mindgauge.device.usb import checkup
 from support.headset import EPOC_X, counts_of, gaps_of, on_air, reports_of, sent_counts, split
 from support.hidapi import FakeDongle, FakeHidapi
 
@@ -18,6 +18,7 @@ def doctor(monkeypatch, capsys):
     def doctor(dongles, *arguments):
         hidapi = FakeHidapi(*dongles).install(monkeypatch)
         monkeypatch.setattr(checkup, "now", hidapi.clock)
+        monkeypatch.setattr("mindgauge.app.cli.doctor.now", hidapi.clock)
         monkeypatch.setattr(checkup._Deadline, "wait", lambda _, seconds: hidapi.sleep(seconds))
         status = main(["doctor", *map(str, arguments)])
         doctor.took_s = hidapi.clock()

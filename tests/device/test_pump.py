@@ -99,19 +99,31 @@ def test_no_report_is_lost_with_every_core_busy_and_the_main_thread_blocked(head
     assert not pumps()
 
 
-def test_a_pump_that_dies_is_replaced(headset):
+@pytest.mark.parametrize("harm", [psutil.Process.kill, psutil.Process.suspend])
+def test_a_pump_that_dies_or_freezes_is_replaced(headset, harm, monkeypatch):
+    monkeypatch.setattr("mindgauge.device.pump.process.FROZEN_S", 1.5)
     stop, chunks, states = Event(), [], []
     for item in HeadsetSource().stream(stop):
         if not isinstance(item, Chunk):
             states.append(item.state)
             continue
         if not chunks:
-            pumps()[0].kill()
+            harm(pumps()[0])
         chunks.append(item)
         if states.count("streaming") == 2 and not item.filled.any():
             stop.set()
-    assert states == ["streaming", "no-dongle", "streaming"]
+    assert states == ["streaming", "reader-stopped", "streaming"]
     assert len(gaps_of(join(chunks))) == 1
+    assert not pumps()
+
+
+def test_a_pump_that_freezes_as_it_starts_does_not_outlast_the_stop(monkeypatch, tmp_path):
+    install_in_pump(monkeypatch, tmp_path, "import time; time.sleep(600)")
+    monkeypatch.setattr("mindgauge.device.pump.process.FROZEN_S", 0.3)
+    stop = Event()
+    stop.set()
+    assert [item.state for item in HeadsetSource().stream(stop)] == ["reader-stopped"]
+    assert not pumps()
 
 
 def test_where_no_process_can_be_started_the_thread_reads(headset, monkeypatch, caplog):

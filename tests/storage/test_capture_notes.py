@@ -36,6 +36,12 @@ def test_version_1_opens_with_its_true_gap(capture, encoding):
     assert recording.start == datetime(2026, 3, 1, 9, 30)
 
 
+def test_version_2_opens_a_capture_by_bluetooth():
+    recording = open_recording(SAMPLE.with_name("capture-v2.bin"))
+    assert (recording.info.model, recording.n_samples, recording.warnings) == ("EPOC X", 256, ())
+    assert recording.start == datetime(2026, 12, 1, 9, 30)
+
+
 @pytest.mark.parametrize("fault", ["too few", "backwards", "not a number", "days apart"])
 def test_arrival_times_that_cannot_be_right_are_left_out(capture, fault):
     times_s = json.loads(Path(f"{capture}.json").read_bytes())["arrivals_s"]
@@ -55,6 +61,6 @@ def test_damaged_notes_are_named_and_the_options_still_work(capture, text):
 
 
 def test_notes_from_a_later_release_say_so(capture):
-    change_notes(capture, format_version=2)
+    change_notes(capture, format_version=3)
     with pytest.raises(InputError, match="newer Mindgauge"):
         open_recording(capture)

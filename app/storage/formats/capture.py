@@ -1,9 +1,9 @@
-"""A capture of raw USB reports, and the notes that `mindgauge doctor` writes beside it."""
+"""A capture of raw reports, and the notes that `mindgauge doctor` writes beside it."""
 
 import json
 import platform
 import re
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from ....device.chunk import Chunk
 from ....device.decoding.capture import NoKeyError, decode_capture, decode_timed_capture
 from ....device.decoding.keys import Clues
 from ....device.decoding.layouts import REPORT_BYTES
-from ....device.feature_report import feature_report_from_hex
+from ....device.feature_report import HeadsetFacts, feature_report_from_hex
 from ....device.source import DeviceError
 from ...errors import InputError
 from ..disk.names import new_file
@@ -23,7 +23,7 @@ from ..doubt import Doubt, InDoubt
 from ..markers.marker import Marker
 from ..recording import ReadOptions, Recording, gaps_from, spans_where
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_CAPTURE_BYTES = 128 * 2**20
 _MOST_OF_ONE_BYTE = 0.15
 _LONGEST_SILENCE_S = 3600
@@ -50,12 +50,14 @@ def notes_path(capture: Path) -> Path:
 def save_notes(capture: Path, notes: CaptureNotes) -> None:
     from ...version import VERSION  # slow to import, and the window loads this module
 
+    headset = notes.clues.bluetooth
     content = {
         "format_version": FORMAT_VERSION,
         "written_by": f"Mindgauge {VERSION} on {platform.system()} {platform.release()}",
         "start": notes.start.isoformat(timespec="seconds") if notes.start else None,
         "serial": notes.clues.serial,
         "feature_report": notes.clues.feature_report.hex(),
+        "bluetooth": headset and asdict(headset) | {"headset_id": headset.headset_id.hex()},
         "arrivals_s": notes.arrivals_s.round(5).tolist(),
     }
     with new_file(notes_path(capture)) as draft:
@@ -99,12 +101,19 @@ def _read_reports(path: Path, reports: bytes, options: ReadOptions) -> Recording
     given = Clues((options.serial or "").strip(), feature_report)
     notes, warnings = _load_notes(path)
     clues = Clues(
-        given.serial or notes.clues.serial, given.feature_report or notes.clues.feature_report
+        given.serial or notes.clues.serial,
+        given.feature_report or notes.clues.feature_report,
+        notes.clues.bluetooth,
     )
     try:
         chunk = _decode(reports, clues, notes.arrivals_s, warnings)
     except DeviceError as error:
         has_clues, lacks_key = clues != Clues(), isinstance(error, NoKeyError)
+        if clues.bluetooth and lacks_key:
+            raise DeviceError(
+                f"No key decodes {path.name}, which was captured by Bluetooth.\nLook for a newer "
+                f"Mindgauge, or send it and {notes_path(path).name} with a bug report."
+            ) from None
         if has_clues and lacks_key:
             raise _Undecoded(_why_no_key(path, clues)) from None
         if not has_clues and (lacks_key or len(reports) < 512):
@@ -186,7 +195,9 @@ def _load_notes(capture: Path) -> tuple[CaptureNotes, list[str]]:
         content = json.loads(path.read_bytes())
         check_version(path, str(content["format_version"]), FORMAT_VERSION)
         serial, start = content.get("serial") or "", content.get("start")
-        clues = Clues(serial.strip(), feature_report_from_hex(content.get("feature_report")))
+        feature_report = feature_report_from_hex(content.get("feature_report"))
+        headset = HeadsetFacts.from_json(content["bluetooth"]) if content.get("bluetooth") else None
+        clues = Clues(serial.strip(), feature_report, headset)
         arrivals_s = np.array(content.get("arrivals_s") or [], np.float64).ravel()
         start = datetime.fromisoformat(start).replace(tzinfo=None) if start else None
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError, DeviceError):

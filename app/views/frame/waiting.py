@@ -18,6 +18,11 @@ _STEPS = ("Dongle", "Access", "Headset", "Signal")
 _STAGES = {
     LinkState.NO_DONGLE: (0, "Waiting for the dongle"),
     LinkState.SEVERAL_DONGLES: (0, "Which dongle?"),
+    LinkState.NO_ADAPTER: (0, "No Bluetooth adapter"),
+    LinkState.BLUETOOTH_OFF: (0, "Bluetooth is off"),
+    LinkState.NO_HEADSET: (2, "Looking for the headset"),
+    LinkState.SEVERAL_HEADSETS: (2, "Which headset?"),
+    LinkState.PUMP_LOST: (0, "The reader is being started again"),
     LinkState.NO_PERMISSION: (1, "The dongle cannot be opened"),
     LinkState.SILENT: (2, "Waiting for the headset"),
     LinkState.UNDECODABLE: (3, "The data cannot be decoded"),

@@ -7,20 +7,21 @@ from threading import Event
 
 import numpy as np
 
-from ...montage import CHANNELS
-from .. import status
-from ..chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
-from ..clock import now
-from ..decoding.layouts import REPORT_BYTES
-from ..source import LinkState, LinkStatus
-from .headset import HeadsetSource
+from ..montage import CHANNELS
+from . import status
+from .bluetooth.source import BluetoothSource
+from .chunk import UNKNOWN_CONTACT, Chunk, StreamInfo
+from .clock import now
+from .decoding.keys import Clues
+from .decoding.layouts import REPORT_BYTES
+from .source import LinkState, LinkStatus
+from .usb.headset import HeadsetSource
 
 
 @dataclass
 class Findings:
     link: LinkStatus = status.SILENT
-    serial: str | None = None
-    feature_report: bytes = b""
+    clues: Clues = field(default_factory=Clues)
     arrivals_s: list[float] = field(default_factory=list)
     """Of every report, if they were saved."""
     n_reports: int = 0
@@ -55,10 +56,13 @@ class _Deadline(Event):
             self._end_s = now() + self._seconds
         return now() >= self._end_s
 
+    def wait(self, timeout: float | None = None) -> bool:
+        super().wait(timeout)
+        return self.is_set()
+
 
 def check_link(
-    serial: str | None,
-    feature_report: bytes,
+    source: HeadsetSource | BluetoothSource,
     wait_s: float,
     listen_s: float,
     show: Callable[[LinkStatus], None],
@@ -75,7 +79,7 @@ def check_link(
             save(reports)
             findings.arrivals_s += arrivals_s
 
-    source = HeadsetSource(serial, now, hear, feature_report)
+    source.on_reports = hear
     deadline = _Deadline(wait_s)
     with suppress(KeyboardInterrupt), closing(source.stream(deadline)) as stream:
         for item in stream:
@@ -84,7 +88,9 @@ def check_link(
             else:
                 findings.link = item
                 show(item)
+                if item.state is LinkState.SEVERAL_HEADSETS:
+                    break
     has_no_dongle = findings.link.state in (LinkState.NO_DONGLE, LinkState.SEVERAL_DONGLES)
     if findings.n_reports or not has_no_dongle:
-        findings.serial, findings.feature_report = source.serial, source.feature_report
+        findings.clues = source.clues
     return findings
