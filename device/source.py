@@ -70,6 +70,7 @@ class Source(ABC):
     def stream(self, stop: Event) -> "Generator[Chunk | LinkStatus, None, None]":
         """Yield chunks, and the link's status when it changes, until the end or until stop is set.
 
-        Chunks follow each other without a hole. A jump in the index or a new StreamInfo means
-        a seek or another headset, and starts a new stream. It runs on the reader thread.
+        Chunks follow each other without a hole, except for one that is `after_pause`. Any other
+        jump in the index, or a new StreamInfo, means a seek or another headset, and starts a new
+        stream. It runs on the reader thread.
         """

@@ -15,13 +15,20 @@ from mindgauge.app.engine.sitting.replayed import ReplayedSitting
 from mindgauge.app.engine.sources import open_source
 from mindgauge.app.offline.export import export_features
 from mindgauge.app.offline.readings import read_afresh
+from mindgauge.app.storage.datasets import read_dataset
 from mindgauge.app.storage.recordings import Recording, open_part, open_recording
+from mindgauge.app.storage.writing import convert
 from mindgauge.device.chunk import Chunk, indices_to_fill
+from mindgauge.device.decoding.capture import decode_timed_capture
+from mindgauge.device.decoding.keys import Clues
 from mindgauge.device.simulator.simulation import SimulatorSource
+from mindgauge.device.simulator.transmitter import SERIAL
 from mindgauge.models.estimate import Estimate
 from mindgauge.models.profile import Model, Profile
 from support.clock import ManualClock
 from support.fed import COUNTS, INFO, FedEngine, wait_until
+from support.headset import on_air
+from support.lsl import START_S, Lab, Sender
 
 NIGHT_S = 15 * 3600
 
@@ -155,6 +162,50 @@ def test_the_simulator_sleeps_too():
         wait_until(lambda: engine.snapshot().t > NIGHT_S, 10)
         assert engine.time_of(clock()) == pytest.approx(engine.snapshot().t, abs=0.1)
     assert sum(len(each) for each in heard if isinstance(each, Chunk)) < 100 * 128
+
+
+@pytest.mark.parametrize("is_asleep", [False, True])
+def test_a_pause_of_a_slow_lsl_sender_lasts_as_long_as_the_clock_says(is_asleep):
+    class LabAtNight(Lab):
+        def wait(self, seconds):
+            is_night = 20 < self.now_s - START_S < NIGHT_S
+            left_s = START_S + NIGHT_S + 1 - self.now_s
+            return super().wait(min(left_s, NIGHT_S if is_asleep else 60) if is_night else seconds)
+
+    spans = (0, 20), (NIGHT_S, NIGHT_S + 20)
+    lab = LabAtNight(*(Sender(hz=127, stated_hz=128, span=s) for s in spans), seconds=NIGHT_S + 9)
+    last = lab.run().chunks[-1]
+    assert last.end_index / 128 == pytest.approx(last.arrival_s - START_S, abs=2)
+    assert sum(chunk.after_pause for chunk in lab.chunks) == is_asleep
+
+
+def test_a_capture_is_whole_across_a_pause():
+    times_s, reports = zip(*on_air(3), *on_air(3, start_s=200.1), strict=True)
+    chunk, is_whole = decode_timed_capture(b"".join(reports), Clues(SERIAL), np.array(times_s))
+    assert (is_whole, len(chunk), np.count_nonzero(~chunk.filled)) == (True, 203 * 128, 6 * 128)
+
+
+def test_a_block_counts_only_where_it_has_samples(tmp_path):
+    with FedEngine() as engine:
+        engine.start_recording(tmp_path / "a.edf")
+        live(engine, 2)
+        live(engine, 200, lost=True)
+        live(engine, 10)
+        engine.mark("block/2-back/high", engine.clock() - 30, 30)
+        paths = engine.stop()
+    (block,) = read_dataset(paths).stretches
+    assert (block.path.name, block.start_s, round(block.end_s, 3)) == ("a-part2.edf", 0, 10)
+
+
+def test_a_table_of_the_samples_opens_again_with_a_pause_of_an_hour(tmp_path):
+    with FedEngine() as engine:
+        engine.start_recording(tmp_path / "a.edf")
+        for seconds, lost in ((5, False), (3600, True), (5, False)):
+            live(engine, seconds, lost=lost)
+        whole = open_recording(engine.stop()[0])
+    convert(whole, tmp_path / "table.csv")
+    table = open_recording(tmp_path / "table.csv")
+    assert (table.n_samples, table.gaps) == (whole.n_samples, whole.gaps)
 
 
 def test_reading_afresh_and_exporting_jump_over_the_night(night, tmp_path):

@@ -15,7 +15,9 @@ def stretches_of(recording: Recording, person: str, session: str) -> Iterator[St
     ratings = block_ratings(recording.markers, "workload")
     for marker in dict.fromkeys(recording.markers):
         label = BlockLabel.parse(marker.text)
-        if label and label.level in LEVELS and marker.duration_s:
+        # Our recorder puts what happened in a pause past the end of the part before it.
+        is_in_pause = recording.is_ours and marker.onset_s >= recording.duration_s
+        if label and label.level in LEVELS and marker.duration_s and not is_in_pause:
             yield Stretch(
                 path=recording.path,
                 person=person,

@@ -155,11 +155,13 @@ def _landmarks_of(excerpt: Excerpt) -> Iterator[tuple[NDArray[np.float64], NDArr
     recording, rate_hz = excerpt.recording, excerpt.recording.info.rate_hz
     step = max(round(_STEP_S * rate_hz), 1)
     reach = len(_bend(step)) - 1 + (_N_STEPS - 1) * step
-    stop = round(excerpt.last_s * rate_hz)
-    for start in range(max(round(excerpt.start_s * rate_hz), 0), stop - reach, CHUNK_S * rate_hz):
-        chunk = recording.read(start, min(start + CHUNK_S * rate_hz + reach, stop))
-        indexes, landmarks = _landmarks(chunk.samples_uv, step)
-        yield (start + indexes) / rate_hz, landmarks
+    for span in recording.played_spans:
+        first = max(round(excerpt.start_s * rate_hz), span[0])
+        stop = min(round(excerpt.last_s * rate_hz), span[1])
+        for start in range(first, stop - reach, CHUNK_S * rate_hz):
+            chunk = recording.read(start, min(start + CHUNK_S * rate_hz + reach, stop))
+            indexes, landmarks = _landmarks(chunk.samples_uv, step)
+            yield (start + indexes) / rate_hz, landmarks
 
 
 def _landmarks(
