@@ -1,7 +1,8 @@
 """Gives each sample its index, by telling samples that are late from samples that are lost.
 
 A sender may stamp a sample late, or stamp a whole chunk at once, but it catches up. So the earliest
-stamps lie on a line against the index, and only a loss moves that line for good.
+stamps lie on a line against the index, and only a loss moves that line for good. Setting the
+sender's clock seems to, but then the samples arrive no later than they should.
 """
 
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..chunk import LONGEST_FILL_S
 from .samples import TICK_S, StampedSamples
+from .stamps import SenderClock
 
 _TICKS_TO_CATCH_UP = 5
 _FLOOR_TICKS = 8
@@ -24,6 +26,10 @@ _EVEN = 0.1
 _SHORTEST_MEASURED_S = 1.75
 _LATENESS_KEPT = 0.95
 _EARLY_DOUBT_S = 0.05
+_SET_S = 0.05
+"""The least step of a sender's clock, and the shortest gap, that arrival times can show."""
+_SAME_CLOCK_S = 0.15
+"""Counted stamps can drift this far while a network holds their samples up."""
 
 
 class _Anchor(NamedTuple):
@@ -36,8 +42,12 @@ class _Anchor(NamedTuple):
 
 
 class GapFinder:
+    clock: SenderClock
+    """The present sender's, from `begin` on."""
+
     def __init__(self, rate_hz: int) -> None:
         self.next_index = 0
+        self._rate_hz = rate_hz
         self._nominal_s = self._period_s = 1 / rate_hz
         self._waiting: StampedSamples | None = None
         self._anchors: list[_Anchor] = []
@@ -51,7 +61,7 @@ class GapFinder:
         self._ticks_seen = 0
         self._resuming = False
         self._latest: tuple[int, float] | None = None
-        """The index and the stamp of the latest sample that was given out."""
+        """The index of the latest sample that was given out, and its time on our clock."""
 
     def begin(self, first: StampedSamples) -> None:
         """Learn from a sender's first samples how even its stamps are, before they are pushed."""
@@ -71,8 +81,12 @@ class GapFinder:
             self._first_jitter_s = jitter_s + min(5 * jitter_s, _EARLY_DOUBT_S)
         self._jitter_s = self._first_jitter_s
         self._resuming = bool(self._anchors)
+        clock = SenderClock(first, self._rate_hz)
         if not self._anchors:
             self._origin_s = float((first.stamps_s - np.arange(len(first)) * self._period_s).min())
+        elif abs(set_by_s := self.clock.behind_s - clock.behind_s) > _SAME_CLOCK_S:
+            self._move_line(set_by_s)
+        self.clock = clock
 
     def push(self, samples: StampedSamples) -> Iterator[tuple[int, StampedSamples]]:
         """Runs of samples, each with the index of its first. Those in doubt wait for more."""
@@ -85,17 +99,19 @@ class GapFinder:
     def give_up_before(self, time_s: float) -> int:
         """Count all as lost up to this moment. Returns the next index."""
         self._time_a_pause(time_s)
-        index = int((time_s - self._origin_s) / self._period_s)
+        index = int((time_s - self.clock.behind_s - self._origin_s) / self._period_s)
         self.next_index = max(self.next_index, index)
         return self.next_index
 
     def _place(self, ticks_to_wait: int) -> Iterator[tuple[int, StampedSamples]]:
         while waiting := self._waiting:
-            self._time_a_pause(float(waiting.stamps_s[0]))
+            taken_s = min(waiting.stamps_s[0] + self.clock.behind_s, waiting.arrivals_s[0])
+            self._time_a_pause(float(taken_s))
             indices = self.next_index + np.arange(len(waiting))
             lags_s = waiting.stamps_s - self._origin_s - indices * self._period_s
             tolerance_s = 0.6 * self._period_s + self._jitter_s
-            on_time = np.flatnonzero(lags_s < tolerance_s)
+            astray = self._is_astray(waiting, lags_s)
+            on_time = np.flatnonzero((lags_s < tolerance_s) & ~astray)
             if self._resuming:
                 self._resuming = False
                 self._skip(waiting, float(lags_s.min()))
@@ -103,6 +119,16 @@ class GapFinder:
                 yield self._release(waiting, int(on_time[-1]) + 1)
             elif len(waiting.tick_ends) < ticks_to_wait:
                 return
+            elif step := self._clock_step(waiting, lags_s):
+                set_by_s, step_s = step
+                if abs(step_s) > _SET_S and (n := int(np.argmax(abs(lags_s) > abs(step_s) / 2))):
+                    yield self._release(waiting, n, on_line=False)  # these came before the setting
+                else:
+                    self._move_line(set_by_s)
+                    self.clock.was_set(waiting[len(waiting) // 2 :])
+                    self._n_gaps += 1
+            elif (lags_s < tolerance_s).any():
+                yield self._release(waiting, int(astray.argmax()) or len(waiting))
             elif n := self._late_before_a_loss(waiting, lags_s, tolerance_s):
                 yield self._release(waiting, n, on_line=False)
             else:
@@ -118,10 +144,33 @@ class GapFinder:
 
     def _time_a_pause(self, until_s: float) -> None:
         """Move the line, so that a pause lasts as long as the clock says, whatever the drift."""
-        index, stamp_s = self._latest or (0, until_s)
-        if until_s - stamp_s > LONGEST_FILL_S:
-            due = index + (until_s - stamp_s) / self._nominal_s
-            self._move_line(until_s - due * self._period_s - self._origin_s)
+        index, latest_s = self._latest or (0, until_s)
+        if until_s - latest_s > LONGEST_FILL_S:
+            due = index + (until_s - latest_s) / self._nominal_s
+            self._move_line(until_s - self.clock.behind_s - due * self._period_s - self._origin_s)
+
+    def _is_astray(self, waiting: StampedSamples, lags_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """The samples that are too old for their places on the line, if they are not just late."""
+        older_s = waiting.arrivals_s - waiting.stamps_s - self.clock.least_age_s
+        set_back = (lags_s < -_SET_S) & (older_s > _SET_S)
+        return set_back | (self.clock.counted & (older_s > 2 * _SET_S))
+
+    def _clock_step(
+        self, waiting: StampedSamples, lags_s: NDArray[np.float64]
+    ) -> tuple[float, float] | None:
+        """If the sender's clock was set: by how much, and how far the stamps have left the line.
+
+        Counted stamps go on through a loss as if it had taken no time, which is a setting too.
+        """
+        later = slice(len(waiting) // 2, None)
+        step_s = float(lags_s[later].min())
+        set_by_s = self.clock.least_age_s - waiting[later].least_age_s
+        stepped = step_s * set_by_s > 0 and abs(step_s) > _SET_S
+        if abs(set_by_s) < _SET_S or not (stepped or (self.clock.counted and set_by_s < 0)):
+            return None
+        # Arrival times are the less exact, so they count only if they show a loss as well.
+        doubt_s = _SET_S + _MOST_DRIFT * len(waiting) * self._period_s
+        return set_by_s if step_s - set_by_s > doubt_s else step_s, step_s
 
     def _move_line(self, by_s: float) -> None:
         self._origin_s += by_s
@@ -150,7 +199,8 @@ class GapFinder:
     ) -> tuple[int, StampedSamples]:
         run, self._waiting = waiting[:n], waiting[n:]
         first, self.next_index = self.next_index, self.next_index + n
-        self._latest = self.next_index - 1, float(run.stamps_s[-1])
+        self.clock.follow(run)
+        self._latest = self.next_index - 1, float(run.stamps_s[-1]) + self.clock.behind_s
         if on_line:
             self._follow(first, run)
         return first, run

@@ -1,6 +1,6 @@
 """Stamped samples go in; chunks and the link's status come out.
 
-samples -> find_rate -> StampMender -> GapFinder -> Channels and ChunkMaker -> chunks
+samples -> find_rate -> respaced -> GapFinder -> Channels and ChunkMaker -> chunks
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ from .channels import Channels, ChunkMaker
 from .gaps import GapFinder
 from .rate import AGREE_S, HEADSET_RATES_HZ, RECHECK_S, Rate, find_rate, headset_rate, whole_rate
 from .samples import StampedSamples
-from .stamps import StampMender
+from .stamps import respaced
 from .streams import LslStream
 
 PATIENCE_S = 5.0
@@ -25,7 +25,7 @@ class _Flow:
     """What holds from a sender's first samples until it falls silent."""
 
     rate: Rate
-    mender: StampMender
+    stated_hz: float
     channels: Channels
     gaps: GapFinder
     maker: ChunkMaker
@@ -52,7 +52,9 @@ class LslReceiver:
         self._recent = recent = samples.after(self._recent)
         flow = self._flow
         if self._flowing and flow:
-            yield from self._chunks(flow, flow.gaps.push(flow.mender.mend(samples)))
+            yield from self._chunks(
+                flow, flow.gaps.push(respaced(samples, flow.stated_hz, flow.rate))
+            )
             if recent.cover(RECHECK_S):
                 self._recent = None
                 if self._rate_has_changed(recent, flow.rate):
@@ -116,12 +118,11 @@ class LslReceiver:
         else:
             gaps, maker = GapFinder(rate.hz), ChunkMaker(info)
         channels = Channels(self._names, stream.units, first.values)
-        mender = StampMender(stream.stated_hz, rate)
         self._flow = flow = _Flow(
-            rate=rate, mender=mender, channels=channels, gaps=gaps, maker=maker
+            rate=rate, stated_hz=stream.stated_hz, channels=channels, gaps=gaps, maker=maker
         )
         self._flowing, self._recent = True, None
-        first = flow.mender.mend(first)
+        first = respaced(first, flow.stated_hz, rate)
         gaps.begin(first)
         yield from self._report(status.streaming(stream, rate.hz, channels.guessed_unit))
         yield from self._chunks(flow, gaps.push(first))
@@ -129,7 +130,7 @@ class LslReceiver:
     def _chunks(self, flow: _Flow, runs: Iterable[tuple[int, StampedSamples]]) -> Iterator[Chunk]:
         for index, run in runs:
             yield from flow.maker.fill(index)
-            yield flow.maker.chunk(run.values, flow.channels, float(run.stamps_s[-1]))
+            yield flow.maker.chunk(run.values, flow.channels, flow.gaps.clock.time_of_last(run))
 
     def _report(self, new: LinkStatus) -> Iterator[LinkStatus]:
         if new != self._status:

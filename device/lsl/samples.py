@@ -35,6 +35,11 @@ class StampedSamples:
         return bool(self.arrivals_s[-1] - self.arrivals_s[0] >= seconds) and len(self.tick_ends) > 2
 
     @property
+    def least_age_s(self) -> float:
+        """How long after its stamp the quickest of them arrived."""
+        return float((self.arrivals_s - self.stamps_s).min())
+
+    @property
     def tick_ends(self) -> NDArray[np.intp]:
         """The last row of each quarter of a second in which any arrived.
 

@@ -105,6 +105,64 @@ def test_a_marker_lands_on_its_sample_whatever_the_senders_clock(epoch_s, set_by
     assert gaps(lab)[-1] == 64 and sum(gaps(lab)) < 72
 
 
+def worst_marker_s(lab, hz, delay_s=0.0):
+    """Each marker is placed as soon as it is set, with only the samples that have come by then."""
+    clock, values, errors_s = SampleClock(live=True), lab.signal.samples_uv[:, 0], []
+    for chunk in lab.chunks[:-20]:
+        clock.observe(chunk)
+        k = chunk.samples_uv[-1, 0] + 8
+        index = round(clock.time_of(START_S + k / hz - delay_s) * 128)
+        if index < len(values) and not (chunk.filled.any() or lab.signal.filled[index]):
+            errors_s.append(abs(values[index] - k) / hz)
+    return max(errors_s[len(errors_s) // 4 :])  # the line needs a few seconds of jittery samples
+
+
+@pytest.mark.parametrize(("hz", "began_s"), [(126.72, 0), (129.28, 0), (127.87, 200), (126.72, 90)])
+def test_markers_hold_when_stamps_are_counted_and_the_headset_drifts(hz, began_s):
+    sender = Sender(hz=hz, stated_hz=128, jitter_s=0.005, stalled=(9, 13))
+    sender.stamps_s = START_S + (sender.values[:, 0] + began_s * hz) / 128 - began_s
+    lab = Lab(sender, seconds=25).run()
+    assert not gaps(lab) and not lab.slips.any() and worst_marker_s(lab, hz) < 0.05
+
+
+@pytest.mark.parametrize("set_by_s", [2, -2, 0.3, -0.3, 3600])
+@pytest.mark.parametrize("how", [{}, *UNEVEN[1:3]])
+def test_setting_the_senders_clock_makes_no_gap_and_moves_no_marker(how, set_by_s):
+    sender = Sender(hz=127.87, **how)
+    sender.stamps_s[1024:] += set_by_s
+    lab = Lab(sender, seconds=14).run()
+    assert not gaps(lab) and not lab.slips.any() and worst_marker_s(lab, 127.87) < 0.05
+
+
+@pytest.mark.parametrize("set_by_s", [2, -2])
+def test_a_loss_while_the_senders_clock_is_set_keeps_its_length(set_by_s):
+    sender = Sender(hz=127.87, lost=range(1024, 1152))
+    sender.stamps_s[1024:] += set_by_s
+    assert gaps(Lab(sender, seconds=14).run()) == [pytest.approx(128, abs=3)]
+
+
+def test_a_loss_that_counted_stamps_hide_is_found_by_arrival():
+    sender = Sender(hz=126.72, stated_hz=128, lost=range(1024, 1152))
+    sender.stamps_s = START_S + np.arange(len(sender.values)) / 128
+    lab = Lab(sender, seconds=16).run()
+    assert gaps(lab) == [pytest.approx(128, abs=4)] and worst_marker_s(lab, 126.72) < 0.05
+
+
+def test_a_sender_with_another_clock_is_away_for_as_long_as_it_was():
+    first, second = Sender(hz=127.87, span=(0, 6)), Sender(hz=127.87, span=(15, 60))
+    first.stamps_s[400:] += 30
+    second.stamps_s -= 2
+    assert np.abs(Lab(first, second, seconds=20).run().slips).max() <= 3
+
+
+def test_true_stamps_keep_a_networks_delay_out_of_the_markers():
+    sender = Sender(hz=127.87)
+    sender.stamps_s -= 0.2
+    sender.sent_s[1024:] += np.interp(np.arange(len(sender.sent_s) - 1024), [640, 768], [0.4, 0])
+    lab = Lab(sender).run()
+    assert not gaps(lab) and worst_marker_s(lab, 127.87, delay_s=0.2) < 0.01
+
+
 @pytest.mark.parametrize(("held_s", "n_gaps"), [(4, 0), (9, 1)])
 def test_samples_that_the_network_held_up_keep_their_places(held_s, n_gaps):
     lab = Lab(Sender(stalled=(5, 5 + held_s))).run()
