@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Self
 
 from ...device.lsl.network import load_pylsl
@@ -11,6 +10,7 @@ from ...device.source import DeviceError
 from ..errors import InputError
 from .engine import Engine
 from .links.folder import FolderInput
+from .links.lsl_markers import LslInput
 from .links.marker_input import InputThread, MarkerInput
 from .links.serial_port import SerialInput
 from .links.udp import UdpInput
@@ -65,9 +65,14 @@ class Connections:
         if settings.serial_port:
             self._listen(SerialInput(settings.serial_port, settings.serial_baud))
         if settings.lsl_markers:
-            self._listen(_lsl().LslInput())
+            _load_lsl()
+            lsl = LslInput(self._engine)
+            self._listen(lsl, lsl.collect)
         if settings.lsl_outlets:
-            outlets = _lsl().LslOutlets(self._engine)
+            _load_lsl()
+            from .links.lsl import LslOutlets
+
+            outlets = LslOutlets(self._engine)
             self._engine.add_listener(outlets)
             self._open.callback(self._engine.remove_listener, outlets)
 
@@ -82,11 +87,8 @@ class Connections:
             self._open.callback(thread.catch_up)
 
 
-def _lsl() -> ModuleType:
+def _load_lsl() -> None:
     try:
         load_pylsl()
     except DeviceError as error:
         raise InputError(str(error)) from None
-    from .links import lsl
-
-    return lsl

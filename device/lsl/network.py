@@ -1,4 +1,4 @@
-"""The one place where a source meets liblsl, which is not loaded until it is asked for."""
+"""Where a source meets liblsl, which is not loaded until it is asked for."""
 
 import os
 from contextlib import suppress
@@ -14,7 +14,7 @@ from ..source import DeviceError
 from .samples import StampedSamples
 from .streams import THIS_RUN, LslStream
 
-_ANSWER_S = 2.0
+ANSWER_S = 2.0
 _RETRY_S = 3.0
 _MOST_SAMPLES = 4096
 _SETTINGS_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
@@ -53,11 +53,11 @@ class Inlet:
         # liblsl's own recovery would take any stream with the same id, which may be another head.
         self._inlet = load_pylsl().StreamInlet(found, recover=False, as_numpy=True)
         try:
-            self._inlet.open_stream(_ANSWER_S)
+            self._inlet.open_stream(ANSWER_S)
         except RuntimeError as error:
             raise ConnectionError from error
         self._correction_s: float | None = None
-        self._compare_clocks(_ANSWER_S)
+        self._compare_clocks(ANSWER_S)
 
     def pull(self) -> StampedSamples:
         """What has come, stamped on this program's clock."""
@@ -78,10 +78,11 @@ class Inlet:
 
 
 class Network:
-    """Looks for streams for as long as it is kept."""
+    """Looks for streams for as long as it is kept, or only for those that meet an XPath query."""
 
-    def __init__(self) -> None:
-        self._resolver = load_pylsl().ContinuousResolver()
+    def __init__(self, query: str | None = None) -> None:
+        self._query = query
+        self._resolver = load_pylsl().ContinuousResolver(pred=query)
         self._found: dict[str, Any] = {}
         self._described: dict[str, LslStream] = {}
         self._retry_s: dict[str, float] = {}
@@ -95,7 +96,7 @@ class Network:
             if uid not in self._described and now() >= self._retry_s.get(uid, 0):
                 try:
                     inlet = load_pylsl().StreamInlet(found, recover=False)
-                    self._described[uid] = describe(inlet.info(_ANSWER_S).as_xml())
+                    self._described[uid] = describe(inlet.info(ANSWER_S).as_xml())
                     self._retry_s.pop(uid, None)
                 except (RuntimeError, ParseError, ValueError):
                     self.forget(uid)
@@ -103,9 +104,11 @@ class Network:
         return sorted(streams, key=lambda stream: stream.addresses)
 
     def unreachable(self) -> list[str]:
-        """The names of the EEG streams that are announced but gave no description."""
+        """The names of the EEG streams, or those of the query, that gave no description."""
         mute = (self._found[uid] for uid in self._retry_s if uid in self._found)
-        return sorted(found.name() for found in mute if found.type().casefold() == "eeg")
+        return sorted(
+            found.name() for found in mute if self._query or found.type().casefold() == "eeg"
+        )
 
     def forget(self, uid: str) -> None:
         """A stream that has ended stays announced for some seconds."""
@@ -113,7 +116,11 @@ class Network:
         self._retry_s[uid] = now() + _RETRY_S
 
     def open(self, stream: LslStream) -> Inlet:
-        return Inlet(self._found[stream.uid])
+        return Inlet(self.handle(stream))
+
+    def handle(self, stream: LslStream) -> Any:
+        """What liblsl needs to open the stream."""
+        return self._found[stream.uid]
 
 
 def describe(xml: str) -> LslStream:

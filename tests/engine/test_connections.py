@@ -199,6 +199,11 @@ def test_another_mindgauge_is_a_source_with_its_contact_and_stays_simulated():
     assert seen["simulated"] and max(seen["contact"]) == 4
 
 
+def test_lsl_markers_come_from_senders_that_exit_at_once_and_from_the_vendors_stream():
+    seen = seen_by("lsl_marker_peer")
+    assert seen == pytest.approx({"a": 0, "b": 0, "c": 0, "no id": 0, "7": -0.4}, abs=0.02)
+
+
 def test_lsl_is_not_loaded_until_it_is_chosen():
     code = "import sys, mindgauge.app.views.application; sys.exit('pylsl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

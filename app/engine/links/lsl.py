@@ -1,8 +1,7 @@
-"""Lab Streaming Layer. liblsl listens on every interface, so nothing imports this until asked."""
+"""Our LSL outlets. liblsl listens on every interface, so nothing imports this until asked."""
 
 import math
 import platform
-import time
 from threading import Lock
 from typing import Any
 
@@ -17,61 +16,9 @@ from ....models.estimate import Estimate
 from ....montage import CHANNELS
 from ...storage.markers import Marker
 from ..engine import Engine
-from ..snapshot import Life
-from .marker_input import POLL_S
 
 GAUGE_HZ = round(1 / STEP_S)
 CONTACT_HZ = 2
-
-
-class LslInput:
-    """Takes every stream of type Markers, with its sender's own time stamps."""
-
-    name = "LSL"
-
-    def __init__(self) -> None:
-        # Our own marker outlet would feed each marker back for ever.
-        query = "type='Markers' and not(starts-with(source_id,'mindgauge-'))"
-        self._resolver = pylsl.ContinuousResolver(pred=query)
-        self._inlets: dict[str, Any] = {}
-        self._lost: set[str] = set()
-
-    def poll(self, engine: Engine) -> None:
-        time.sleep(POLL_S)
-        for stream in self._resolver.results():
-            if stream.uid() not in self._inlets and stream.uid() not in self._lost:
-                inlet = pylsl.StreamInlet(stream, recover=False, as_numpy=True)
-                self._inlets[stream.uid()] = inlet
-                text = f"Taking markers from the LSL stream {stream.name()!r}."
-                engine.notices.tell(text, life=Life.NEWS)
-        for uid, inlet in list(self._inlets.items()):
-            try:
-                _pull(inlet, engine)
-            except pylsl.util.TimeoutError:
-                pass  # its markers wait in the inlet until the clocks have been compared
-            except pylsl.util.LostError:
-                self._lost.add(uid)
-                del self._inlets[uid]
-
-    def close(self) -> None:
-        self._inlets.clear()
-        del self._resolver
-
-
-def _pull(inlet: Any, engine: Engine) -> None:
-    inlet.open_stream(POLL_S)
-    to_engine_s = inlet.time_correction(POLL_S) + lead_s(engine.clock)
-    while True:
-        values, stamp = inlet.pull_sample(0.0)
-        if values is None:
-            return
-        engine.mark(" ".join(map(_as_text, values)), stamp + to_engine_s)
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, bytes):
-        return value.decode("utf-8", "backslashreplace")
-    return str(value).removesuffix(".0")
 
 
 class LslOutlets:

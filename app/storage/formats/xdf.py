@@ -16,7 +16,7 @@ from ....montage import CHANNELS
 from ...errors import InputError
 from ..interpreting.columns import Columns, count_sensors, key, unit_named
 from ..interpreting.signals import Signals, held, recording_of, without_repeats
-from ..markers.marker import Marker, vendors_marker
+from ..markers.marker import LSL_MARKER_KINDS, Marker, vendors_marker
 from ..recording import ReadOptions, Recording
 from .guard import check_size, library_errors
 
@@ -64,8 +64,7 @@ class _Stream:
 
     @property
     def is_markers(self) -> bool:
-        is_listed = self.kind in ("markers", "marker", "events", "event", "trigger", "triggers")
-        return is_listed or (self.is_text and not self.rate_hz)
+        return self.kind in LSL_MARKER_KINDS or (self.is_text and not self.rate_hz)
 
 
 def read_xdf(path: Path, options: ReadOptions) -> Recording:

@@ -1,11 +1,12 @@
 """Markers, what their texts mean, and the folder through which other programs send them."""
 
 from .inbox import Inbox, check_last, is_alive, post
-from .marker import OWN_TASK, BlockLabel, Marker
+from .marker import LSL_MARKER_KINDS, OWN_TASK, BlockLabel, Marker, vendors_marker
 from .meanings import ALERT_PREFIX, StoredAlert, block_ratings, rating_text, stored_alerts
 
 __all__ = [
     "ALERT_PREFIX",
+    "LSL_MARKER_KINDS",
     "OWN_TASK",
     "BlockLabel",
     "Inbox",
@@ -17,4 +18,5 @@ __all__ = [
     "post",
     "rating_text",
     "stored_alerts",
+    "vendors_marker",
 ]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 BLOCK_PREFIX = "block/"
 OWN_TASK = "own-task"
 """The task in a block marker when the wearer did their own work."""
+LSL_MARKER_KINDS = ("markers", "marker", "events", "event", "trigger", "triggers")
+"""The types that programs give to an LSL stream of markers, in lower case."""
 
 _BAD = re.compile(r"bad(?![a-z])", re.IGNORECASE)
 _VENDORS_CHANNELS = ["markertime", "markervalue", "currenttime"]
