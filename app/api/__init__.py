@@ -9,6 +9,7 @@ from .eeg import Eeg, read_eeg
 from .eeg import PathLike as PathLike
 from .gauge import Calibration, calibrate, estimate
 from .monitor import Monitor, send_marker
+from .results import results
 
 __all__ = [
     "CHANNELS",
@@ -22,5 +23,6 @@ __all__ = [
     "calibrate",
     "estimate",
     "read_eeg",
+    "results",
     "send_marker",
 ]

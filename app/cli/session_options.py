@@ -33,7 +33,8 @@ def add_session_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("recording").add_argument
     add("--record", type=Path, metavar="F.edf", help="record to this new file")
     add("--participant", default="", metavar="TEXT", help="who it is, if not the profile's wearer")
-    add("--study", default="", metavar="TEXT", help="goes into the file's header")
+    add("--study", default="", metavar="TEXT", help="the study or the scenario")
+    add("--session", default="", metavar="TEXT", help="which of this person's sessions it is")
     add("--notes", default="", metavar="TEXT", help="kept with the recording")
 
     add = parser.add_argument_group("other programs (all off unless given)").add_argument
@@ -58,7 +59,7 @@ def session_request(args: argparse.Namespace) -> SessionRequest:
         speed=args.speed,
         profile=args.profile,
         record=args.record,
-        details=Details(args.participant, args.study, args.notes),
+        details=Details(args.participant, args.study, args.notes, args.session),
         seconds=args.seconds,
         connections=ConnectionSettings(
             udp_port=args.udp,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from ..errors import InputError
@@ -10,7 +11,10 @@ from ..storage.datasets import (
     UNNAMED,
     Stretch,
     is_table,
+    natural_order,
+    open_labelled,
     read_dataset,
+    sessions_of,
     stretches_of,
     without_repeats,
 )
@@ -23,7 +27,6 @@ from ..storage.recordings import (
     SeenSignal,
     name_apart,
     new_periods,
-    open_part,
     open_recordings,
     parts_of,
     precedence,
@@ -39,6 +42,12 @@ class Entry:
     stretches: tuple[Stretch, ...]
     new_periods: tuple[tuple[float, float], ...] = ()
     """The start and end of each period that no other entry's time counts already."""
+    session: str = ""
+
+    @property
+    def order(self) -> tuple[list[str], datetime]:
+        """Sorts by person, and then by time."""
+        return natural_order(self.person), self.recording.start or datetime.min
 
     @property
     def new_s(self) -> float:
@@ -77,6 +86,8 @@ def gather(
         left_out.append(worded(error, FLAGS))  # one bad file is no reason to have no report
 
     recordings = open_recordings(list(is_named), options, refused)
+    left_out += (each.exclusion for each in recordings if each.exclusion)
+    recordings = [each for each in recordings if not each.exclusion]
     if not join_parts:
         recordings = [file for whole in recordings for file in _apart(whole)]
     entries: dict[tuple[Path, str], Entry] = {}
@@ -84,7 +95,7 @@ def gather(
         entries.setdefault((entry.recording.path.resolve(), entry.person), entry)
     if not entries:
         raise InputError(left_out[0])
-    return _each_moment_once(list(entries.values()), left_out), left_out
+    return _with_sessions(_each_moment_once(list(entries.values()), left_out)), left_out
 
 
 def label_of(stretch: Stretch) -> BlockLabel:
@@ -105,13 +116,27 @@ def _apart(whole: Recording) -> list[Recording]:
 
 def _marked(recordings: list[Recording], left_out: list[str]) -> list[Entry]:
     people = {each.path: each.details.participant or UNNAMED for each in recordings}
-    blocks = [block for r in recordings for block in stretches_of(r, people[r.path], "1")]
+    blocks = [block for r in recordings for block in stretches_of(r, people[r.path], "")]
     once = without_repeats(blocks, {each.path: each for each in recordings}, by_person=True)
     left_out += once.notes
     by_file = defaultdict(list)
     for block in once.stretches:
         by_file[block.path].append(block)
     return [Entry(each, people[each.path], tuple(by_file[each.path])) for each in recordings]
+
+
+def _with_sessions(entries: list[Entry]) -> list[Entry]:
+    """A table has named its own entries' sessions."""
+    open_ones = [entry for entry in entries if not entry.session]
+    sessions = iter(sessions_of((entry.person, entry.recording) for entry in open_ones))
+    numbered = []
+    for entry in entries:
+        if not entry.session:
+            session = next(sessions)
+            blocks = tuple(replace(block, session=session) for block in entry.stretches)
+            entry = replace(entry, session=session, stretches=blocks)
+        numbered.append(entry)
+    return numbered
 
 
 def _each_moment_once(entries: list[Entry], left_out: list[str]) -> list[Entry]:
@@ -159,4 +184,4 @@ def _listed(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[E
     for each in stretches:
         by_file[each.path, each.person].append(each)
     for (file, person), blocks in by_file.items():
-        yield Entry(open_part(file, options), person, tuple(blocks))
+        yield Entry(open_labelled(file, options), person, tuple(blocks), session=blocks[0].session)

@@ -18,8 +18,8 @@ from ..engine.signal_alone import chunks_to_judge, signal_alone_notes
 from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
-from ..storage.datasets import Stretch
-from ..storage.recordings import Excerpt, ReadOptions, Wording, open_part
+from ..storage.datasets import Stretch, open_labelled
+from ..storage.recordings import Excerpt, ReadOptions, Wording
 from .labelling import LabelledBlock, Person
 
 IGNORE_PREFIX = "ignore-sensors/"
@@ -36,7 +36,7 @@ class LabelledWindows:
         self._method = method
         stretches = [block.stretch for block in person.blocks] + list(person.eyes_closed)
         paths = dict.fromkeys(stretch.path for stretch in stretches)
-        self._recordings = {path: open_part(path, options) for path in paths}
+        self._recordings = {path: open_labelled(path, options) for path in paths}
         self._played: dict[Path, tuple[Array, Windows | None]] = {}
         for stretch in stretches:
             duration_s = self._recordings[stretch.path].duration_s

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..storage.markers import STUDY_BEGUN
 from ..storage.recordings import our_edf
 
 LONGEST_CODE = 40
 _LAST_NUMBER = re.compile(r"(.*?)([0-9]+)([^0-9]*)", re.DOTALL)
 # A study's first marker. Looking only at a file's start keeps a large folder quick.
-_FIRST_MARKER = b"study/seed/"
+_FIRST_MARKER = STUDY_BEGUN.encode()
 _START_BYTES = 128_000
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from random import Random
 
+from ..storage.markers import STUDY_BEGUN, STUDY_ENDED
 from . import orders
 from .blocks import TaskBlock, ask_consent, play_block, play_practice
 from .logbook import Logbook
@@ -111,7 +112,7 @@ class StudyScript:
 
     def play(self) -> Script[None]:
         mark = self._log.engine.mark
-        mark(f"study/seed/{self._seed}")
+        mark(f"{STUDY_BEGUN}{self._seed}")
         mark(f"study/participant-number/{self._participant_number}")
         pressured = any(item.stress == "stressed" for item in self.items)
         if pressured and not (yield from ask_consent(self._log)):
@@ -120,7 +121,7 @@ class StudyScript:
             self.position = position
             # Each item has its own generator, so that answering fast in one cannot change the next.
             yield from self._play_item(item, Random(f"{self._seed}/{position}"))
-        yield Step(Scene(title="That is all", text="Thank you."), 2.0, marker="study/end")
+        yield Step(Scene(title="That is all", text="Thank you."), 2.0, marker=STUDY_ENDED)
 
     def _play_item(self, item: Item, rng: Random) -> Script[None]:
         log = self._log

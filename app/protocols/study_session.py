@@ -6,6 +6,7 @@ from pathlib import Path
 from ..engine.engine import Engine
 from ..engine.recordings import saved_soon
 from ..engine.snapshot import Life
+from ..storage.markers import STUDY_STOPPED
 from ..storage.recordings import Details
 from .logbook import Logbook
 from .player import Player
@@ -80,7 +81,7 @@ class StudySession:
     def stop(self, why: str = "") -> None:
         if self._take is not None:
             self._log.drop_block("stopped")
-            self._engine.mark("study/stopped")
+            self._engine.mark(STUDY_STOPPED)
             self._end(f"The study stopped early. {why}".strip(), Life.KEPT if why else Life.NEWS)
 
     def _end(self, message: str, life: Life) -> None:

@@ -21,6 +21,7 @@ GAP = "BAD_gap"
 PADDING = "BAD_padding"
 CHUNK_S = 30
 MAX_RATE_HZ = 16384
+OUTCOMES = ("finished", "stopped", "crashed")
 UNITS = ("uV", "mV", "V", "counts14", "counts16", "signed14", "signed16")
 
 Span = tuple[int, int]
@@ -33,7 +34,27 @@ class Details:
 
     participant: str = ""
     study: str = ""
+    """Its activity: a study's title, or a scenario's name."""
     notes: str = ""
+    session: str = ""
+    """If it is empty, a person's recordings are numbered by their starts."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What was said about a recording afterwards. None leaves a thing as it was recorded."""
+
+    participant: str | None = None
+    study: str | None = None
+    session: str | None = None
+    outcome: str | None = None
+    """One of OUTCOMES."""
+    excluded: str | None = None
+    """Why no report or export may count it. Empty if they may."""
+
+    def applied_to(self, details: Details) -> Details:
+        given = {name: getattr(self, name) for name in ("participant", "study", "session")}
+        return replace(details, **{name: text for name, text in given.items() if text is not None})
 
 
 @dataclass(frozen=True)
@@ -145,6 +166,10 @@ class Recording:
     has_trials: bool = False
     own_markers: tuple[Marker, ...] = field(default=(), repr=False)
     """Those that the file itself holds, before any corrections."""
+    correction: Correction | None = None
+    """`details` has it applied already."""
+    is_left_open: bool = False
+    """Its writer has not closed it, because that is still at work or has crashed."""
     lacks_signal: bool = False
     """A part is missing, or its end may be, so more was lost than its gaps show."""
     parts: tuple["Part", ...] = ()
@@ -168,6 +193,12 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.info.rate_hz
+
+    @property
+    def exclusion(self) -> str:
+        """The sentence that says that it is excluded and why, or nothing."""
+        why = self.correction.excluded if self.correction else None
+        return f"{self.path.name} is excluded: {why.rstrip('.')}." if why else ""
 
     def read(self, start: int, stop: int) -> Chunk:
         """The samples from start to stop, or as many of them as exist."""

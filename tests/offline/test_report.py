@@ -68,8 +68,8 @@ def test_spectra_equal_scipys_over_the_clean_seconds(tmp_path):
     (seen,) = summary.conditions.values()
     seconds = np.delete(chunk.samples_uv[:, 6].reshape(35, 128), [10, 20], axis=0)
     expected = signal.periodogram(seconds, 128, "hamming")[1].mean(axis=0)
-    assert np.allclose(seen.psd[:, 6], expected[:46])
-    assert np.isnan(seen.psd[:, 7]).all()
+    assert np.allclose(seen[0].spectra.psd[:, 6], expected[:46])
+    assert np.isnan(seen[0].spectra.psd[:, 7]).all()
     assert summary.sensor_shares[6:8].tolist() == [33 / 35, 0]
 
 

@@ -14,8 +14,8 @@ from scipy.interpolate import RBFInterpolator
 
 from ....dsp.windows import Array
 from ....montage import POSITIONS
+from ..results import FREQS_HZ
 from .study import mean, standard_error
-from .summary import FREQS_HZ
 
 # Okabe and Ito's colours, which stay apart with any colour blindness.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444c57")

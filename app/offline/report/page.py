@@ -22,11 +22,12 @@ from ...storage.recordings import Play, Recording, must_be_recording
 from ...time_text import clock_text
 from ...version import VERSION
 from ..entries import Entry
+from ..results import ARTEFACT_UV
 from . import figures
 from .paired import FEWEST_PEOPLE, MOST_FULLY_COMPARED, compare
 from .shift import SHORTEST_SPELL_S
 from .study import Comparison, mean, pool, standard_error
-from .summary import ARTEFACT_UV, summarise
+from .summary import summarise
 from .timeline import WIDTH, draw_timeline
 
 

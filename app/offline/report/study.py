@@ -9,10 +9,12 @@ import numpy as np
 
 from ....dsp.bands import CLASSIC_BANDS, band_power
 from ....dsp.windows import Array
+from ....models.figures import mean_of
 from ....montage import CHANNELS, REGIONS, columns
 from ...storage.datasets import LEVELS
 from ...storage.markers import BlockLabel
-from .summary import FREQS_HZ, GAUGES, Observations, Summary
+from ..results import FREQS_HZ, correct_share, response_time_s
+from .summary import GAUGES, Observations, Summary
 
 _POWER_MEASURES = {
     "Frontal theta": ("theta", REGIONS["frontal"]),
@@ -54,8 +56,9 @@ def pool(summaries: Sequence[Summary]) -> Comparison:
     conditions = sorted(labels, key=_order)
     cells = {(person, label): Observations() for person in people for label in conditions}
     for summary in summaries:
-        for label, seen in summary.conditions.items():
-            cells[summary.entry.person, label].add(seen)
+        for label, results in summary.conditions.items():
+            for result in results:
+                cells[summary.entry.person, label].add(result)
 
     def table(figure: Callable[[Observations], float | Array]) -> Array:
         return np.array([[figure(cells[p, label]) for label in conditions] for p in people], float)
@@ -76,7 +79,9 @@ def pool(summaries: Sequence[Summary]) -> Comparison:
         people=people,
         conditions=conditions,
         seconds=table(lambda seen: seen.seconds),
-        psd=table(lambda seen: seen.psd).reshape(len(people), -1, len(FREQS_HZ), len(CHANNELS)),
+        psd=table(lambda seen: seen.spectra.psd).reshape(
+            len(people), -1, len(FREQS_HZ), len(CHANNELS)
+        ),
         measures=[measure for measure in measures if np.isfinite(measure.values).any()],
     )
 
@@ -108,21 +113,21 @@ def _average(values: Sequence[float]) -> float:
 
 
 def _workload(gauge: str, seen: Observations) -> float:
-    return _average(seen.workload.get(gauge, []))
+    workload = mean_of(seen.workload.get(gauge, []))
+    return math.nan if workload is None else workload
 
 
 def _power_db(band: str, sensors: Sequence[str], seen: Observations) -> float:
-    power = band_power(FREQS_HZ, seen.psd[:, columns(sensors)], {band: CLASSIC_BANDS[band]})
+    power = band_power(FREQS_HZ, seen.spectra.psd[:, columns(sensors)], {band: CLASSIC_BANDS[band]})
     return float(mean(decibels(power[0])))
 
 
 def _response_ms(seen: Observations) -> float:
-    times_s = [row.response_time_s for row in seen.trials if row.correct and row.response_time_s]
-    return 1000 * float(np.median(times_s)) if times_s else math.nan
+    return 1000 * response_time_s(seen.trials)
 
 
 def _correct_percent(seen: Observations) -> float:
-    return 100 * _average([row.correct for row in seen.trials if row.correct is not None])
+    return 100 * correct_share(seen.trials)
 
 
 def _rating(scale: str, seen: Observations) -> float:

@@ -1,6 +1,6 @@
 """Labelled stretches of recordings, for calibration, evaluation and reports."""
 
-from .loading import read_dataset
+from .loading import natural_order, open_labelled, read_dataset, sessions_of
 from .marked_blocks import stretches_of, without_repeats
 from .stretch import LEVELS, MODERATE, STRESS_STATES, UNNAMED, Dataset, Stretch, level_name
 from .table import is_table, read_table
@@ -14,8 +14,11 @@ __all__ = [
     "Stretch",
     "is_table",
     "level_name",
+    "natural_order",
+    "open_labelled",
     "read_dataset",
     "read_table",
+    "sessions_of",
     "stretches_of",
     "without_repeats",
 ]

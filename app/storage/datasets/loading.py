@@ -1,6 +1,8 @@
 """Labelled stretches of recordings: from a dataset.csv, block markers, or STEW as downloaded."""
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +15,7 @@ from ..recordings import (
     ReadOptions,
     Recording,
     must_be_recording,
-    open_part,
+    open_recording,
     open_recordings,
     parts_of,
     recordings_in,
@@ -62,19 +64,43 @@ def read_dataset(
     marked, notes = _from_markers(open_recordings(list(unnamed), options, refused), unnamed)
     if not (listed or marked):
         raise InputError(
-            "Found no labelled blocks. Give recordings with markers like block/2-back/high, "
-            "a dataset.csv with the columns file and level, or STEW's folder."
+            " ".join([*notes, "Found no labelled blocks."]) + " Give recordings with markers like "
+            "block/2-back/high, a dataset.csv with the columns file and level, or STEW's folder."
         )
     picked = pick(_in_time_order([*listed, *marked]))
-    once = without_repeats(picked, _files_of(picked, options) if listed else {})
-    return Dataset(once.stretches, [*notes, *once.notes])
+    files = _files_of(picked, options) if listed else {}
+    excluded = {path: file.exclusion for path, file in files.items() if file.exclusion}
+    once = without_repeats([each for each in picked if each.path not in excluded], files)
+    return Dataset(once.stretches, [*notes, *excluded.values(), *once.notes])
+
+
+def open_labelled(path: Path, options: ReadOptions) -> Recording:
+    """What a stretch's times count in: they begin with its file, and run on into later parts."""
+    whole = open_recording(path, options)
+    return next(
+        whole if n == 0 else p.file for n, p in enumerate(parts_of(whole)) if p.file.path == path
+    )
+
+
+def sessions_of(recordings: Iterable[tuple[str, Recording]]) -> list[str]:
+    """The session of each of these people's recordings: as named, or else numbered by its start."""
+    given = list(recordings)
+    named = {(person, recording.details.session) for person, recording in given}
+    numbers: dict[tuple[str, object], str] = {}
+    counts: defaultdict[str, Iterator[int]] = defaultdict(lambda: itertools.count(1))
+    for person, recording in sorted(given, key=lambda pair: pair[1].start or datetime.min):
+        key = person, recording.recording_id or recording.path
+        if key not in numbers:
+            free = (n for n in map(str, counts[person]) if (person, n) not in named)
+            numbers[key] = recording.details.session or next(free)
+    return [numbers[person, each.recording_id or each.path] for person, each in given]
 
 
 def _files_of(stretches: list[Stretch], options: ReadOptions) -> dict[Path, Recording]:
     files = {}
     for path in dict.fromkeys(stretch.path for stretch in stretches):
         with suppress(InputError):  # it is refused once one of its stretches is used
-            files[path] = open_part(path, options)
+            files[path] = open_labelled(path, options)
     return files
 
 
@@ -83,11 +109,11 @@ def _in_time_order(stretches: list[Stretch]) -> list[Stretch]:
     files = {path: rank for rank, path in enumerate(dict.fromkeys(s.path for s in stretches))}
     return sorted(
         dict.fromkeys(stretches),
-        key=lambda s: (_natural(s.person), _natural(s.session), files[s.path], s.start_s),
+        key=lambda s: (natural_order(s.person), natural_order(s.session), files[s.path], s.start_s),
     )
 
 
-def _natural(text: str) -> list[str]:
+def natural_order(text: str) -> list[str]:
     """Puts run2 before run10."""
     return [*(run.zfill(20) for run in re.findall(r"[0-9]+|[^0-9]+", text)), "", text]
 
@@ -117,20 +143,18 @@ def _from_markers(recordings: list[Recording], unnamed: Mapping[Path, str]) -> D
     `unnamed` gives, for a file, the person to assume if its recording names no participant.
     """
     found: list[Stretch] = []
-    files: dict[Path, Recording] = {}
     for recording in sorted(recordings, key=lambda each: each.start or datetime.min):
-        parts = [part.file for part in parts_of(recording)]
-        assumed = next((unnamed[part.path] for part in parts if part.path in unnamed), UNNAMED)
-        person = recording.details.participant or assumed
-        for part in parts:
-            if blocks := list(stretches_of(part, person, recording.recording_id or str(part.path))):
-                found += blocks
-                files[part.path] = part
+        paths = [part.file.path for part in parts_of(recording)]
+        assumed = next((unnamed[path] for path in paths if path in unnamed), UNNAMED)
+        if not recording.exclusion:
+            found += stretches_of(recording, recording.details.participant or assumed, "")
+    labelled = {stretch.path for stretch in found}
+    files = {each.path: each for each in recordings if each.path in labelled}
     stretches, notes = without_repeats(found, files)
-    sessions: dict[str, dict[str, int]] = {}
-    numbered = []
-    for stretch in stretches:
-        known = sessions.setdefault(stretch.person, {})
-        number = known.setdefault(stretch.session, len(known) + 1)
-        numbered.append(replace(stretch, session=str(number)))
-    return Dataset(numbered, notes)
+    people = {stretch.path: stretch.person for stretch in stretches}
+    numbered = sessions_of((person, files[path]) for path, person in people.items())
+    sessions = dict(zip(people, numbered, strict=True))
+    return Dataset(
+        [replace(stretch, session=sessions[stretch.path]) for stretch in stretches],
+        [*(each.exclusion for each in recordings if each.exclusion), *notes],
+    )

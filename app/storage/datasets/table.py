@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ..disk.tables import number, read_rows
+from ..disk.tables import number, plain_cell, read_rows
 from .stretch import STRESS_STATES, Stretch, level_name
 
 COLUMNS = ("file", "person", "session", "task", "level", "start_s", "end_s", "rating", "stress")
@@ -44,7 +44,8 @@ def read_table(path: Path) -> list[Stretch]:
             if any(row[len(header) :]):
                 raise InputError("it has more cells than the header. Quote cells that hold commas.")
             cells = dict.fromkeys(COLUMNS, "") | dict(zip(header, row, strict=False))
-            stretches.append(_stretch(cells, path.parent))
+            if cells["level"] or "workload_mean" not in cells:  # the results list phases too
+                stretches.append(_stretch(cells, path.parent))
         except InputError as error:
             raise InputError(f"{path}, row {count} below the header: {error}") from None
     return stretches
@@ -58,10 +59,10 @@ def _stretch(cells: dict[str, str], folder: Path) -> Stretch:
     if start_s is not None and end_s is not None and end_s <= start_s:
         raise InputError("end_s is not after start_s. Give both in seconds from the file's start.")
     return Stretch(
-        path=_file(cells["file"], folder),
-        person=cells["person"] or folder.resolve().name,
+        path=_file(plain_cell(cells["file"]), folder),
+        person=plain_cell(cells["person"]) or folder.resolve().name,
         session=re.sub(r"^(\d+)[.,]0+$", r"\1", cells["session"]) or "1",
-        task=cells["task"],
+        task=plain_cell(cells["task"]),
         level=level,
         start_s=start_s or 0.0,
         end_s=math.inf if end_s is None else end_s,

@@ -9,7 +9,7 @@ from .folders import (
     upload_warning,
 )
 from .locks import locked
-from .names import draft_folder, free_path, new_file, publish, safe_name
+from .names import draft_folder, free_path, new_file, publish, refuse_existing, safe_name
 from .tables import csv_text, number, read_text, safe_cell, sniff_encoding
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "publish",
     "read_text",
     "recordings_folder",
+    "refuse_existing",
     "safe_cell",
     "safe_name",
     "settings_folder",

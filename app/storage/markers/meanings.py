@@ -1,4 +1,4 @@
-"""Ratings and alerts as markers, like "rating/workload/7", so that an EDF holds them too."""
+"""What the texts of markers mean: notes, ratings and alerts, which the EDF holds in this way."""
 
 import math
 from collections.abc import Iterable
@@ -9,8 +9,53 @@ from .marker import BlockLabel, Marker
 
 ALERT_PREFIX = "alert/"
 BEGIN_PREFIX = "begin/"
+PHASE_PREFIX = "phase/"
+STUDY_BEGUN, STUDY_ENDED, STUDY_STOPPED = "study/seed/", "study/end", "study/stopped"
+ISA = "isa"
+"""The scale, from 1 to 5, on which a wearer rates the present moment."""
 
+_PROGRAMS_WORDS = frozenset(
+    {"alert", "begin", "block", "choice", "consent", "ignore-sensors", "overall", "phase"}
+    | {"practice-response", "practice-stimulus", "rating", "response", "screen", "signal-alone"}
+    | {"spoiled", "stimulus", "stopped", "study", "survey"}
+)
 _SLACK_S = 0.5
+
+
+def is_note(marker: Marker) -> bool:
+    """False for a marker whose text has a meaning to Mindgauge, as those of its tasks have."""
+    word, slash, _ = marker.text.partition("/")
+    return not (slash and word in _PROGRAMS_WORDS)
+
+
+@dataclass(frozen=True)
+class Rating:
+    """An answer on a scale, as in "rating/isa/3" or "overall/nasa-tlx/55"."""
+
+    t: float
+    scale: str
+    value: float
+    is_overall: bool = False
+    """It is about the whole recording."""
+
+    @property
+    def text(self) -> str:
+        return f"{'overall' if self.is_overall else 'rating'}/{self.scale}/{self.value:g}"
+
+    @property
+    def name(self) -> str:
+        """What the results call its scale."""
+        return f"overall-{self.scale}" if self.is_overall else self.scale
+
+
+def ratings_in(markers: Iterable[Marker]) -> list[Rating]:
+    """Each rating that the markers hold, in their order."""
+    parts = ((marker.onset_s, marker.text.split("/")) for marker in markers)
+    return [
+        Rating(t, words[1], number(words[2]), is_overall=words[0] == "overall")
+        for t, words in parts
+        if len(words) == 3 and words[0] in ("rating", "overall") and math.isfinite(number(words[2]))
+    ]
 
 
 def rating_text(scale: str, value: float, *, of_block: bool) -> str:

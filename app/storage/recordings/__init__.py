@@ -15,8 +15,10 @@ from ..doubt import (
 from ..formats import ONLY_EEG, RECORDING_ENDINGS, ending_of, must_be_recording
 from ..recording import (
     CHUNK_S,
+    OUTCOMES,
     PADDING,
     UNITS,
+    Correction,
     Details,
     Play,
     ProfileUse,
@@ -27,10 +29,11 @@ from ..recording import (
     gaps_from,
     spans_where,
 )
-from .corrections import save_edits
+from .corrections import correct, outcome_of, undo_correction, with_side_files
 from .finding import BIDS_DESCRIPTION, candidates_in, name_apart, once_each, recordings_in
 from .identity import our_edf
 from .listing import Listing, describe, grouped, listing_of
+from .marker_edits import save_edits
 from .opening import open_part, open_recording, open_recordings, trials_of
 from .overview import last_battery_percent, median_contact
 from .parts import parts_of
@@ -45,9 +48,11 @@ __all__ = [
     "FLAGS",
     "KEYWORDS",
     "ONLY_EEG",
+    "OUTCOMES",
     "PADDING",
     "RECORDING_ENDINGS",
     "UNITS",
+    "Correction",
     "Details",
     "Doubt",
     "Excerpt",
@@ -66,6 +71,7 @@ __all__ = [
     "Wording",
     "candidates_in",
     "cause_of",
+    "correct",
     "describe",
     "ending_of",
     "fingerprint_of",
@@ -84,6 +90,7 @@ __all__ = [
     "open_recording",
     "open_recordings",
     "our_edf",
+    "outcome_of",
     "part_name",
     "parts_of",
     "precedence",
@@ -93,6 +100,8 @@ __all__ = [
     "spans_where",
     "status_path",
     "trials_of",
+    "undo_correction",
     "with_flags",
+    "with_side_files",
     "worded",
 ]

@@ -81,8 +81,8 @@ def key_of(our_header: bytes, first_samples: bytes) -> str:
 
 
 def key_refusal(side: Path, key: str, recording_path: Path) -> str:
-    """The warning for a side file with this key, if that is not the recording's."""
-    if key.lower() == (right := edf_key(recording_path)):
+    """The warning for a side file with this key, if it has one and the recording has another."""
+    if not key or (right := edf_key(recording_path)) in ("", key.lower()):
         return ""
     return (
         f"{side.name} was written for another recording, so it is not used. Move it away. If it "

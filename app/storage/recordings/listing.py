@@ -10,7 +10,8 @@ from pathlib import Path
 from ....device.source import DeviceError
 from ...errors import InputError
 from ..doubt import Doubt, cause_of
-from ..recording import Details, Recording
+from ..recording import Correction, Details, Recording
+from .corrections import correction_of
 from .identity import our_edf
 from .opening import open_part
 from .overview import median_contact, usable_share
@@ -27,6 +28,8 @@ class Listing:
 
     files: tuple[Path, ...]
     details: Details = field(default_factory=Details)
+    correction: Correction | None = None
+    """`details` has it applied already."""
     start: datetime | None = None
     duration_s: float = 0.0
     simulated: bool = False
@@ -89,6 +92,7 @@ def listing_of(recording: Recording) -> Listing:
     return Listing(
         files=tuple(part.file.path for part in parts_of(recording)),
         details=recording.details,
+        correction=recording.correction,
         start=recording.start,
         duration_s=recording.duration_s,
         simulated=recording.info.simulated,
@@ -115,9 +119,11 @@ def _from_own_header(path: Path) -> Listing | None:
     edf = our_edf(path)
     if edf is None or not 0 < edf.duration_s < math.inf:
         return None
+    correction, _ = correction_of(path)
     return Listing(
         files=(path,),
-        details=edf.details,
+        details=correction.applied_to(edf.details) if correction else edf.details,
+        correction=correction,
         start=edf.start,
         duration_s=edf.duration_s,
         simulated=edf.simulated,

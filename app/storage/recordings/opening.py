@@ -12,8 +12,9 @@ from ..disk.tables import open_text
 from ..formats import read_file
 from ..interpreting.units.microvolts import in_microvolts
 from ..recording import ReadOptions, Recording, StoredGauge, TrialRow
-from .corrections import with_corrections
+from .corrections import with_correction
 from .identity import STATUS_SLACK_S, OurEdf, key_refusal, our_edf
+from .marker_edits import with_marker_edits
 from .parts import PartFinder, joined, parts_of, runs_of, what_is_missing
 from .side_files.marker_file import marker_file_path
 from .side_files.status import ROWS_PER_S, rows_in, status_path, status_rows
@@ -61,7 +62,8 @@ def open_part(path: str | Path, options: ReadOptions = ReadOptions()) -> Recordi
         raise InputError(f"{path} {cause}. Give the path of a recording.")
     try:
         file = in_microvolts(read_file(path, options), options.units)
-        return with_corrections(_with_trials(_with_status(file, options.in_memory)))
+        file = with_correction(_with_status(file, options.in_memory))
+        return with_marker_edits(_with_trials(file))
     except OSError as error:
         raise InputError(
             f"{error.filename or path} cannot be read: {error.strerror}. Check its permissions."
@@ -102,6 +104,7 @@ def _with_status(file: Recording, in_memory: bool) -> Recording:
         file,
         fetch=lambda start, stop: sensors.add_to(fetch(start, stop)),
         load_gauge=load_gauge,
+        is_left_open=own.status.is_left_open and not own.status.next_part,
         recording_id=own.heading.recording_id if own.heading else "",
     )
 

@@ -13,6 +13,7 @@ from ..disk.names import draft_folder, publish, refuse_existing, set_aside
 from ..formats.edf.header import UNKNOWN_START
 from ..interpreting.units.scale import scales_for
 from ..recording import Play, Recording
+from ..recordings.side_files.details_file import details_file_path
 from ..recordings.side_files.marker_file import MarkerFile, marker_file_path
 from ..recordings.side_files.paths import recording_of
 from ..recordings.side_files.status import status_path
@@ -36,6 +37,7 @@ def convert(recording: Recording, path: Path, play: Play = Recording.chunks) -> 
         for stale in {side_path(path), marker_file_path(path), trials_path(path)}:
             if recording_of(stale) in (path, stale):  # else it is another recording's
                 set_aside(stale)
+        set_aside(details_file_path(path))
         if side_path(draft).exists():
             side_path(draft).rename(side_path(path))
     return warnings

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ..disk.names import free_path, safe_name, set_aside
 from ..recording import Details
 from ..recordings.identity import edf_key
+from ..recordings.side_files.details_file import details_file_path
 from ..recordings.side_files.marker_file import marker_file_path, read_marker_file
 from ..recordings.side_files.status import status_path
 from ..recordings.side_files.trials import trials_path
@@ -37,7 +38,7 @@ def new_recording_path(folder: Path, details: Details, simulated: bool = False) 
 
 def clear_side_names(path: Path) -> None:
     """Side files that have outlived their recording must not pass for a new one's."""
-    for naming in (status_path, marker_file_path, trials_path):
+    for naming in (status_path, marker_file_path, details_file_path, trials_path):
         set_aside(naming(path))
 
 

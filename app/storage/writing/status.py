@@ -54,6 +54,7 @@ class StatusWriter:
             "participant": safe_cell(details.participant),
             "study": safe_cell(details.study),
             "notes": safe_cell(details.notes),
+            "session": safe_cell(details.session),
         }
         heading = asdict(replace(part, previous_part=safe_cell(part.previous_part)))
         first = self._cells(0, about | heading)

@@ -20,8 +20,8 @@ from ..formats.edf.identity import new_header
 from ..interpreting.units.scale import scales_for
 from ..markers.marker import Marker
 from ..recording import GAP, PADDING, Details, Span, TrialRow, spans_where
-from ..recordings.corrections import swap_beside
 from ..recordings.identity import key_of
+from ..recordings.marker_edits import swap_beside
 from ..recordings.side_files.marker_file import marker_file_path
 from ..recordings.side_files.status import PartHeading, status_path
 from ..recordings.side_files.trials import trials_path

@@ -12,7 +12,7 @@ import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import chain, islice
 from pathlib import Path
 
@@ -39,8 +39,9 @@ PROFILE = ("wearer", "work", "method", "calibrated_at", "verdict", "accuracy", "
 _PART = ("recording_id", "part", "part_start_s", "previous_part", "alert_threshold", "next_part")
 _VERSION_1 = ("time_s", *GAUGE, *SENSORS, "simulated", *_ABOUT)
 _VERSION_2 = (*_VERSION_1, *SHOWN, "profile_changed", *PROFILE, *_PART)
-COLUMNS = (*_VERSION_2, "edf_key", "closed")
+COLUMNS = (*_VERSION_2, "edf_key", "closed", "session")
 
+_DETAILS = tuple(each.name for each in fields(Details))
 _MOST_TITLE_LINES = 20
 _END_ROWS = 8
 _TAIL_BYTES = 8192
@@ -98,9 +99,7 @@ def read_ends(path: Path) -> StatusEnds:
     check_version(path, version, FORMAT_VERSION)
     last_rows = _last_rows(path)
     as_typed = top[first_rows.index(first)] if first else {}
-    texts = (
-        plain_cell(as_typed.get(name, "").lstrip(" ")) for name in ("participant", "study", "notes")
-    )
+    texts = (plain_cell(as_typed.get(name, "").lstrip(" ")) for name in _DETAILS)
     return StatusEnds(
         details=Details(*texts) if version else None,
         simulated=flag(first, "simulated"),
