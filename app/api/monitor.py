@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from ...device.clock import ClockTime, now
-from ...device.source import DeviceError, LinkStatus
+from ...device.source import DeviceError, LinkState, LinkStatus
 from ...models.estimate import Estimate
 from ..engine.connections import ConnectionSettings
 from ..engine.event_stream import EventStream
@@ -111,6 +111,9 @@ class Monitor:
 
     def __iter__(self) -> Iterator[Estimate]:
         for events in self._events.batches():
+            for event in events:
+                if isinstance(event, LinkStatus) and event.state is LinkState.SEVERAL_HEADSETS:
+                    raise DeviceError(f"{event.message}\n{event.remedy}")
             _warn(events)
             yield from (event for event in events if isinstance(event, Estimate))
         if failure := self._engine.snapshot().failure:

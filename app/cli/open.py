@@ -9,11 +9,13 @@ from ...device.usb.headset import dongle_present
 from ..engine.connections import ConnectionSettings
 from ..errors import InputError
 from ..qt_libraries import qt_remedy
+from ..storage.settings import SettingsFile
 from .output import tell
 from .session_options import add_session_options, session_request
 
 EXAMPLES = """
 mindgauge open
+mindgauge open bluetooth:E50202E9
 mindgauge open simulator
 mindgauge open shift.edf --profile P07 --speed 4
 """
@@ -22,12 +24,16 @@ DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_session_options(parser)
+    parser.set_defaults(source=None)
     parser.add_argument(
         "--or-simulator", action="store_true", help="use the simulator if no dongle is plugged in"
     )
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.source is None:
+        names_dongle = args.serial or args.feature_report
+        args.source = "headset" if names_dongle else SettingsFile().peek().headset_source
     if args.or_simulator and args.source == "headset" and not dongle_present():
         tell("No dongle is plugged in, so this is the simulator.")
         args.source = "simulator"

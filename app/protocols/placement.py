@@ -129,7 +129,7 @@ class BlockWatch:
             self._withheld_s += seconds
         lost_s = (snapshot.lost_samples - self._lost_before) / snapshot.info.rate_hz
         if lost_s > MOST_LOST_S:
-            self.fault = "Packets were lost. Bring the headset closer to its dongle."
+            self.fault = "Packets were lost. Bring the headset closer to its dongle or computer."
         elif max(self._without_contact_s.values(), default=0) > MOST_WITHOUT_CONTACT_S:
             self.lost_sensors = tuple(self._without_contact_s)
             self.fault = f"Contact was lost at {listed(self.lost_sensors)}. Wet and press gently."

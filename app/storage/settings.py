@@ -1,11 +1,13 @@
 """What the window remembers from one run to the next, in settings.json."""
 
 import json
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ...device.bluetooth.news import HEADSET_ID
 from ...montage import CHANNELS
 from ..errors import InputError
 from .disk.atomic import write_atomically
@@ -34,6 +36,8 @@ class Settings:
 
     theme: str = "dark"
     wearer: str = ""
+    bluetooth_id: str = ""
+    """The headset that was last chosen by Bluetooth, or "" for the dongle."""
     recordings_folder: str = ""
     opened_folder: str = ""
     bids_folder: str = ""
@@ -67,11 +71,17 @@ class Settings:
     lsl_outlets: bool = False
     radio_delay_ms: int = 0
 
+    @property
+    def headset_source(self) -> str:
+        """The SOURCE that reaches the user's headset."""
+        return f"bluetooth:{self.bluetooth_id}" if self.bluetooth_id else "headset"
+
 
 _DEFAULTS = asdict(Settings())
 _SWITCHABLE = ("alert_high", "alert_low", "alert_battery_percent", "udp_port")
 _RULES: dict[str, Callable[[Any], bool]] = {
     "theme": lambda name: name in ("dark", "light"),
+    "bluetooth_id": lambda text: not text or bool(re.fullmatch(HEADSET_ID, text)),
     "marker_labels": lambda labels: len(labels) == N_MARKER_KEYS,
     "study_folders": lambda folders: all(map(_is_text, folders.values())),
     "scale_uv": lambda scale: scale in SCALES_UV,
@@ -87,13 +97,21 @@ class SettingsFile:
 
     def load(self) -> tuple[Settings, str]:
         """The settings, and a notice for the user if any had to fall back to its default."""
+        settings, notice = self._read()
+        return settings, self._set_aside(notice) if notice and not self._is_newer else notice
+
+    def peek(self) -> Settings:
+        """The settings. A damaged file stays in place, so that `load` can tell the user."""
+        return self._read()[0]
+
+    def _read(self) -> tuple[Settings, str]:
         try:
             if not self.path.exists():
                 return Settings(), ""
             stored = json.loads(read_text(self.path))
             self._is_newer = stored["version"] > VERSION
         except (InputError, OSError, ValueError, TypeError, KeyError, RecursionError):
-            return Settings(), self._set_aside("The settings were damaged, and have been reset.")
+            return Settings(), "The settings were damaged, and have been reset."
         if self._is_newer:
             return Settings(), (
                 f"{self.path} is from a newer Mindgauge, so the defaults are used and changes "
@@ -104,7 +122,7 @@ class SettingsFile:
         damaged = [name for name, value in known.items() if not _is_sound(name, value)]
         settings = Settings(**{k: v for k, v in known.items() if k not in damaged})
         if damaged:
-            return settings, self._set_aside(f"Damaged settings were reset: {', '.join(damaged)}.")
+            return settings, f"Damaged settings were reset: {', '.join(damaged)}."
         return settings, ""
 
     def save(self, settings: Settings) -> None:

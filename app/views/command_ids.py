@@ -42,6 +42,8 @@ class Id(Enum):
     OPEN = MenuItem(FILE_MENU, "Open a recording…", "Ctrl+O")
     OPEN_AGAIN = MenuItem(FILE_MENU, "Open again with…", "Shift+O")
     HEADSET = MenuItem(FILE_MENU, "Use the headset", "Ctrl+Shift+H")
+    BLUETOOTH = MenuItem(FILE_MENU, "Connect by Bluetooth…", "Ctrl+Shift+B")
+    DONGLE = MenuItem(FILE_MENU, "Connect by the dongle", "Ctrl+Shift+D")
     SIMULATOR = MenuItem(FILE_MENU, "Use the simulator", "Ctrl+Shift+S")
     LSL = MenuItem(FILE_MENU, "Use an LSL stream…", "Ctrl+Shift+L")
     REPORT = MenuItem(FILE_MENU, "Write a report…", "Ctrl+P", starts_group=True)

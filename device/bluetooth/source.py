@@ -15,7 +15,7 @@ from ..decoding.receiver import Receiver
 from ..pump.restarting import restarting
 from ..source import DeviceError, LinkStatus, Source
 from . import status
-from .news import HEADSET_ID, News, Phase, id_in
+from .news import HEADSET_ID, News, id_in
 from .pump_client import BluetoothPump
 from .reports import ReportJoiner
 
@@ -77,7 +77,7 @@ class BluetoothSource(Source):
         if trouble := status.trouble(news):
             return trouble
         if not names:
-            return status.LOOKING if news.phase is Phase.STARTING else status.NONE_NEARBY
+            return status.none_nearby(news)
         if news.until_s - min(self._first_heard_s.values()) < ALONE_S:
             return status.LOOKING
         if len(names) > 1:

@@ -20,7 +20,6 @@ _FIND_REMEDY = (
 )
 
 LOOKING = LinkStatus(LinkState.NO_HEADSET, "Looking for headsets by Bluetooth.")
-NONE_NEARBY = LinkStatus(LinkState.NO_HEADSET, "No headset was found by Bluetooth.", _FIND_REMEDY)
 SWITCHED_OFF = LinkStatus(
     LinkState.BLUETOOTH_OFF,
     "Bluetooth is switched off on this computer.",
@@ -45,11 +44,17 @@ def trouble(news: News) -> LinkStatus | None:
     return SWITCHED_OFF if news.phase is Phase.SWITCHED_OFF else None
 
 
+def none_nearby(news: News) -> LinkStatus:
+    if news.phase is Phase.STARTING:
+        return LOOKING
+    return LinkStatus(LinkState.NO_HEADSET, "No headset was found by Bluetooth.", _FIND_REMEDY)
+
+
 def several_headsets(names: list[str]) -> LinkStatus:
     return LinkStatus(
         LinkState.SEVERAL_HEADSETS,
         f"{len(names)} headsets are nearby: {', '.join(names)}.",
-        f"Pick the wearer's. In a terminal, name it as in bluetooth:{id_in(names[0])}.",
+        f"Pick the wearer's, or name it as in bluetooth:{id_in(names[0])}.",
         tuple(map(id_in, names)),
     )
 

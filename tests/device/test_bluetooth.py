@@ -10,6 +10,7 @@ from threading import Event
 import psutil
 import pytest
 
+from mindgauge.app.api import Monitor
 from mindgauge.app.cli.main import main
 from mindgauge.app.storage.recordings import open_recording
 from mindgauge.device.bluetooth.source import BluetoothSource
@@ -74,6 +75,14 @@ def test_it_never_picks_among_several_even_if_one_goes(air):
     _, links = follow(BluetoothSource(), *steps, ("several-headsets", nothing))
     assert links[0].serials == ("3B9ACCA6", "E50202E9")
     assert set(air.log) == {"scan"}
+
+
+def test_monitor_in_a_terminal_and_in_python_refuses_to_pick(air, capsys):
+    air.set(OURS, THEIRS)
+    assert main(["monitor", "bluetooth"]) == 1
+    assert "bluetooth:3B9ACCA6" in capsys.readouterr().err
+    with pytest.raises(DeviceError, match="2 headsets"), Monitor("bluetooth") as monitor:
+        list(monitor)
 
 
 def test_a_frozen_pump_is_replaced_while_the_system_holds_the_headset(air, monkeypatch):

@@ -1,9 +1,14 @@
 import pytest
 
+from mindgauge.app.cli.main import main
 from mindgauge.app.engine import session
+from mindgauge.app.storage.settings import Settings, SettingsFile
+from mindgauge.app.views import application
+from mindgauge.app.views.command_ids import Id
 from mindgauge.device.simulator.simulation import Simulation
 from mindgauge.device.simulator.wearer import SimulatedWearer
 from mindgauge.device.source import DeviceError, LinkState, LinkStatus
+from support.bluetooth import Headset
 from support.fed import FedSource
 from support.window import until, words_in
 
@@ -49,6 +54,61 @@ def test_one_of_two_dongles_is_picked_and_a_requested_recording_follows(
     operator.press("Tab", "Return")
     assert [(text, options.serial) for text, options in opened] == [("headset", "SN2")]
     assert operator.engine.recording.path == tmp_path / "run.edf"
+
+
+def test_bluetooth_searches_only_when_asked_and_the_user_picks(open_window, air):
+    ours, theirs = Headset(), Headset("3B9ACCA6", "epoc-plus")
+    operator = open_window(FedSource())
+    operator.look()
+    assert not air.log
+    button = operator.window.waiting.ways[Id.BLUETOOTH]
+    assert (button.text(), button.isVisible()) == ("Connect by Bluetooth", True)
+    button.click()
+    dialog = until(lambda: operator.dialog)
+    until(lambda: "unplug its dongle" in words_in(dialog))
+    air.set(ours, theirs)
+    until(lambda: dialog.list.count() == 2)
+    operator.press("Return")
+    assert operator.dialog is dialog
+    dialog.list.setCurrentRow(1)
+    air.set(theirs)
+    until(lambda: dialog.list.count() == 1)
+    operator.press("Return")  # the chosen one has gone, and the other must not take its place
+    assert operator.dialog is dialog
+    air.set(ours, theirs)
+    until(lambda: dialog.list.count() == 2)
+    operator.press("Return")
+    assert operator.sees(operator.monitor.isVisible)
+    assert air.connected == [ours.name]
+    assert operator.settings.bluetooth_id == ours.id
+    operator.press("Ctrl+Shift+S", "Ctrl+Shift+H")
+    assert operator.engine.source.name == f"Headset {ours.id}"
+
+
+def test_choosing_the_dongle_forgets_the_bluetooth_headset(open_window):
+    SettingsFile().save(Settings(bluetooth_id="E50202E9"))
+    operator = open_window(FedSource())
+    operator.press("Ctrl+Shift+D")
+    assert operator.settings.headset_source == "headset"
+
+
+@pytest.mark.parametrize(
+    ("stored", "words", "source"),
+    [
+        ("E50202E9", [], "bluetooth:E50202E9"),
+        ("E50202E9", ["headset"], "headset"),
+        ("E50202E9", ["--serial", "SN1"], "headset"),
+        ("", [], "headset"),
+        ("damaged", [], "headset"),
+    ],
+)
+def test_the_window_opens_with_the_headset_that_was_chosen(monkeypatch, stored, words, source):
+    requests = []
+    monkeypatch.setattr(application, "run_window", lambda request: requests.append(request) or 0)
+    SettingsFile().save(Settings(bluetooth_id=stored))
+    assert main(["open", *words]) == 0
+    assert requests[0].source == source
+    assert bool(SettingsFile().load()[1]) == (stored == "damaged")
 
 
 @pytest.mark.parametrize("seconds", [0, 1])

@@ -1,11 +1,13 @@
-"""Changing the source: the headset, one of its dongles, an LSL stream, the simulator or a file."""
+"""Changing the source: a headset by dongle or Bluetooth, an LSL stream, the simulator or a file."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
+from ....device.bluetooth.source import BluetoothSource
 from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...engine.session import SessionRequest
@@ -21,6 +23,7 @@ from ...storage.recordings import (
 )
 from ..command_ids import Id
 from ..context import Context
+from ..dialogs.headsets import HeadsetsDialog
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
 from ..feed import Feed, Review, open_feed
@@ -58,6 +61,8 @@ class Sources:
         self._context, self._recording = context, recording
         context.commands.add(Id.OPEN, self._pick_file, context.why_busy)
         context.commands.add(Id.HEADSET, self._use_headset, context.why_busy)
+        context.commands.add(Id.BLUETOOTH, self._list_headsets, context.why_busy)
+        context.commands.add(Id.DONGLE, lambda: self._connect(""), context.why_busy)
         context.commands.add(Id.SIMULATOR, self.simulate, context.why_busy)
         context.commands.add(Id.LSL, self._list_streams, context.why_busy)
         context.add_review_command(Id.OPEN_AGAIN, self._open_again, self._why_not_open_again)
@@ -105,8 +110,38 @@ class Sources:
 
     def _use_headset(self) -> None:
         feed = self._context.feed
-        if feed.engine.source.kind != "headset" or feed.link_is_down:
-            self._open("headset", ReadOptions())
+        if feed.engine.source.kind not in ("headset", "bluetooth"):
+            self._open(self._context.settings.headset_source, ReadOptions())
+        elif feed.link_is_down:
+            self._open(self._present_source, ReadOptions())
+
+    @property
+    def _present_source(self) -> str:
+        """With the id of a headset that was found by itself, so that no other takes its place."""
+        feed = self._context.feed
+        source = feed.engine.source
+        if isinstance(source, BluetoothSource) and source.headset_id:
+            return f"bluetooth:{source.headset_id}"
+        return feed.session.request.source
+
+    def _list_headsets(self) -> None:
+        context, feed = self._context, self._context.feed
+        is_in_use = feed.engine.source.kind == "bluetooth" and not feed.link_is_down
+        in_use = feed.engine.source.name if is_in_use else ""
+        dialog = HeadsetsDialog(context.window, context.settings.bluetooth_id, in_use)
+        dialog.accepted.connect(lambda: self._connect(dialog.headset_id))
+        dialog.open()
+
+    def _connect(self, bluetooth_id: str) -> None:
+        """Use this headset from now on, or the dongle if the id is ""."""
+        context = self._context
+        source = replace(context.settings, bluetooth_id=bluetooth_id).headset_source
+        # A source finds its own headset again, and opening it anew would end the recording.
+        if source != self._present_source or context.feed.snapshot.finished:
+            use = self._open if context.feed.has_signal else self._pick
+            use(source, ReadOptions())
+        if source == self._present_source:
+            context.change(bluetooth_id=bluetooth_id)
 
     def _list_streams(self) -> None:
         try:
