@@ -38,6 +38,7 @@ _PHASE_OF_REASON = {
     Reason.DENIED_BY_SYSTEM: Phase.DENIED,
     Reason.DENIED_BY_UNKNOWN: Phase.DENIED,
 }
+_NO_SERVICE = "org.freedesktop.DBus.Error.ServiceUnknown"
 _PHASE_OF_DBUS_ERROR = {
     "org.bluez.Error.NotReady": Phase.SWITCHED_OFF,
     "org.bluez.Error.NotAuthorized": Phase.DENIED,
@@ -182,5 +183,8 @@ def _phase_after(error: Exception) -> Phase:
 def _words_of(error: Exception) -> str:
     if isinstance(error, TimeoutError):
         return "no answer came in time"
+    has_no_bus = isinstance(error, FileNotFoundError | ConnectionRefusedError)
+    if has_no_bus or (isinstance(error, BleakDBusError) and error.dbus_error == _NO_SERVICE):
+        return "the system's Bluetooth service is not running"
     words = error.args[0] if isinstance(error, BleakBluetoothNotAvailableError) else str(error)
     return str(words).rstrip(".") or type(error).__name__

@@ -127,7 +127,7 @@ def test_the_headset_is_let_go_when_the_program_is_killed(air, monkeypatch):
     ("error", "state", "remedy"),
     [
         ("NO_BLUETOOTH", "no-adapter", "Plug in a Bluetooth adapter"),
-        ("no-service", "no-adapter", "Plug in a Bluetooth adapter"),
+        ("no-service", "no-adapter", "service is not running"),
         ("POWERED_OFF", "bluetooth-off", "Switch it on"),
         ("DENIED_BY_USER", "no-permission", "group bluetooth|rivacy"),
         ("bus-denied", "no-permission", "group bluetooth|rivacy"),
@@ -136,7 +136,7 @@ def test_the_headset_is_let_go_when_the_program_is_killed(air, monkeypatch):
 def test_each_fault_of_the_computer_has_its_remedy(air, error, state, remedy):
     air.set(error=error)
     _, (link,) = follow(BluetoothSource(), (state, nothing))
-    assert any(words in link.remedy for words in remedy.split("|"))
+    assert any(words in link.message + link.remedy for words in remedy.split("|"))
 
 
 @pytest.mark.parametrize("text", ["E50202E", "F0:00:00:00:00:01", "headset"])

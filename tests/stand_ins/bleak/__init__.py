@@ -19,7 +19,6 @@ from bleak import exc  # noqa: E402 (the real module, which the line above makes
 
 ERRORS = {
     "no-service": exc.BleakDBusError("org.freedesktop.DBus.Error.ServiceUnknown", []),
-    "no-bus": FileNotFoundError(2, "No such file or directory"),
     "bus-denied": exc.BleakDBusError("org.freedesktop.DBus.Error.AccessDenied", []),
     **{
         reason.name: exc.BleakBluetoothNotAvailableError("The system's own words.", reason)
