@@ -46,6 +46,8 @@ class Settings:
     recent_studies: tuple[str, ...] = ()
     study_folders: dict[str, str] = field(default_factory=dict)
     """Where each study's recordings go, by its title."""
+    scenarios: dict[str, list[str]] = field(default_factory=dict)
+    """Each scenario's phases, in order, by its name."""
 
     scale_uv: int = 100
     span_s: int = 10
@@ -84,6 +86,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
     "bluetooth_id": lambda text: not text or bool(re.fullmatch(HEADSET_ID, text)),
     "marker_labels": lambda labels: len(labels) == N_MARKER_KEYS,
     "study_folders": lambda folders: all(map(_is_text, folders.values())),
+    "scenarios": lambda scenarios: all(map(_is_scenario, scenarios.items())),
     "scale_uv": lambda scale: scale in SCALES_UV,
     "span_s": lambda span: span in SPANS_S,
     "hidden_channels": lambda names: set(names) < set(CHANNELS),
@@ -139,6 +142,11 @@ class SettingsFile:
 
 def _is_text(value: object) -> bool:
     return isinstance(value, str) and "\0" not in value
+
+
+def _is_scenario(item: tuple[str, object]) -> bool:
+    name, phases = item
+    return isinstance(phases, list) and all(_is_text(text) and text for text in (name, *phases))
 
 
 def _is_sound(name: str, value: object) -> bool:

@@ -40,6 +40,8 @@ class Context(QObject):
         self.feed_changed.connect(self.notices.leave_source)
         self.protocol_running = False
         """A calibration or a study is using the engine and its recorder."""
+        self.scenario = feed.session.request.details.study
+        """What the wearer does, which the next recording stores as its `Details.study`."""
         self._file = file
 
     @property

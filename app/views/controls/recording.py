@@ -1,6 +1,7 @@
 """Starting, stopping and moving the recording."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QUrl
@@ -39,7 +40,8 @@ class RecordingControl:
 
     @property
     def next_details(self) -> Details:
-        return with_wearer(self.details, self._context.feed.engine.profile)
+        details = replace(self.details, study=self._context.scenario)
+        return with_wearer(details, self._context.feed.engine.profile)
 
     def refresh(self) -> None:
         self._note_saved()
@@ -68,7 +70,7 @@ class RecordingControl:
             path = path or new_recording_path(
                 context.folder, self.next_details, bool(info and info.simulated)
             )
-            context.feed.engine.start_recording(path, self.details)
+            context.feed.engine.start_recording(path, replace(self.details, study=context.scenario))
         except (InputError, OSError) as error:
             context.notices.warn(
                 "recording",

@@ -10,13 +10,14 @@ from ...storage.recordings import Details
 from ..context import Context
 from ..widgets import plain_label, row, set_tone
 from .form import Dialog, dialog_button, form
+from .scenario_box import ScenarioBox
 
 
 class DetailsDialog(Dialog):
     def __init__(self, context: Context, details: Details) -> None:
         super().__init__(context.window, "Recording details")
         self._context = context
-        self.participant, self.study = QLineEdit(details.participant), QLineEdit(details.study)
+        self.participant, self.scenario = QLineEdit(details.participant), ScenarioBox(context)
         wearer = with_wearer(Details(), context.feed.engine.profile).participant
         self.participant.setPlaceholderText(
             f"{wearer}, the chosen wearer" if wearer else "A code such as P07, not a name"
@@ -32,11 +33,13 @@ class DetailsDialog(Dialog):
         place.setLayout(row(self.folder, browse))
         fields = form(
             ("Participant", self.participant),
-            ("Study", self.study),
+            *self.scenario.rows,
             ("Notes", self.notes),
             ("Folder", place),
         )
-        hint = "All are optional. The participant and the study go into the file's name and header."
+        hint = (
+            "All are optional. The participant and the scenario go into the file's name and header."
+        )
         if context.feed.engine.recording is not None:
             hint = "These apply to the next recording. To add a note to this one, press T."
         self.uploads = plain_label(wrap=True)
@@ -50,11 +53,11 @@ class DetailsDialog(Dialog):
     def details(self) -> Details:
         return Details(
             participant=self.participant.text().strip(),
-            study=self.study.text().strip(),
             notes=self.notes.toPlainText().strip(),
         )
 
     def accept(self) -> None:
+        self.scenario.choose()
         if (folder := self.folder.text().strip()) != str(self._context.folder):
             self._context.change(recordings_folder=folder)
         super().accept()
