@@ -139,7 +139,9 @@ def test_the_api_has_a_keyword(edf):
 
 
 def send(engine, chunk, start_s, stop_s):
-    engine.send(replace(chunk.cut(round(start_s * 128), round(stop_s * 128)), arrival_s=stop_s))
+    engine.clock.advance(stop_s - start_s)
+    piece = chunk.cut(round(start_s * 128), round(stop_s * 128))
+    engine.send(replace(piece, arrival_s=engine.clock() - 1 / 128))
     wait_until(lambda: engine.snapshot().t == stop_s)
 
 
