@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from threading import Event, Lock
 
-from .chunk import Chunk, StreamInfo
+from .chunk import LEAD_IN_S, Chunk, StreamInfo
 from .clock import Clock, now
 from .source import LinkState, LinkStatus, Source
 
@@ -49,10 +49,14 @@ class ReplaySource(Source):
         """How far playing has come, in samples."""
 
     def seek(self, t_s: float) -> None:
+        """A seek into a pause goes on to its far side, so that steps back get across it too."""
         with self._lock:
             index = round(min(max(t_s, 0), self.duration_s) * self._rate_hz)
-            past_pause = (stop for first, stop in self._pauses.items() if first <= index < stop)
-            self._due = self._next_index = next(past_pause, index)
+            for first, stop in self._pauses.items():
+                if first <= index < stop:
+                    before = max(0, first - LEAD_IN_S * self._rate_hz)
+                    index = before if index < self._next_index else stop
+            self._due = self._next_index = index
 
     def stream(self, stop: Event) -> Generator[Chunk | LinkStatus, None, None]:
         before_s = self._clock()

@@ -231,12 +231,14 @@ def test_a_recording_of_the_replay_keeps_the_night_and_its_markers(night, tmp_pa
     assert "There was a gap of 15 h 0 min in the signal, from 0:00:10 on." in texts_of(engine)
 
 
-def test_a_seek_into_the_night_plays_from_its_end(night):
+@pytest.mark.parametrize(("from_s", "lands_s"), [(0, NIGHT_S + 5), (NIGHT_S + 12, 5)])
+def test_a_seek_into_the_night_goes_on_to_its_far_side(night, from_s, lands_s):
     source, _ = open_source(str(night[0]), speed=None)
+    source.seek(from_s)
     source.seek(3600)
     with closing(source.stream(Event())) as stream:
         chunk = next(item for item in stream if isinstance(item, Chunk))
-    assert (chunk.first_index / 128, chunk.after_pause) == (NIGHT_S + 5, False)
+    assert (chunk.first_index / 128, chunk.after_pause) == (lands_s, False)
 
 
 @pytest.mark.parametrize(("pause_s", "checked"), [(3600, True), (NIGHT_S, False)])

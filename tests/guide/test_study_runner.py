@@ -76,8 +76,7 @@ def run_to_end(bench, runner, ratings=("4",), thinking_s=1.9):
         else:
             participant.act(player, 30)
     runner.tick()
-    (path,) = runner.session.files
-    return path
+    return runner.session.files[0]
 
 
 def blocks_of(path):
@@ -179,6 +178,20 @@ def test_escape_pauses_and_the_pause_is_not_labelled_as_work(bench, monitor, sho
     before, after = blocks_of(path)
     assert [before.duration_s, after.duration_s] == pytest.approx([0.25, 24.75], abs=0.01)
     assert after.onset_s - before.onset_s == pytest.approx(43.25, abs=0.01)
+
+
+def test_a_study_goes_on_after_a_nights_sleep_with_every_trial(bench, monitor, short):
+    runner = begin(bench, monitor, short, short.parent)
+    press(runner.participant_screen, "space")
+    bench.advance(0.25)
+    bench.advance(15 * 3600)
+    runner.participant_screen.tick()
+    run_to_end(bench, runner)
+    files = runner.session.files
+    blocks = read_dataset(files).stretches
+    assert [block.path for block in blocks] == files and len(files) == 2
+    assert sum(block.end_s - block.start_s for block in blocks) == pytest.approx(25, abs=0.01)
+    assert sum(row.kind == "trial" for path in files for row in trial_rows(path)) == 10
 
 
 def test_a_lost_link_pauses_the_study_once_and_uncovers_the_monitor(bench, monitor, short):
