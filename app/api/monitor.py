@@ -7,6 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
+import filelock  # noqa: F401  (or the first send_marker would import it, and hold up a screen)
+
 from ...device.clock import ClockTime, now
 from ...device.source import DeviceError, LinkState, LinkStatus
 from ...models.estimate import Estimate
@@ -15,7 +17,7 @@ from ..engine.event_stream import EventStream
 from ..engine.session import Session, SessionRequest
 from ..engine.snapshot import Alert, Notice
 from ..errors import InputError
-from ..storage.markers import post
+from ..storage.markers import check_last, post
 from ..storage.recordings import KEYWORDS, Details, ReadOptions, worded
 from .eeg import PathLike
 
@@ -126,6 +128,7 @@ class Monitor:
             text: The marker's text.
             last_s: How long ago the marked stretch began. With 0, the marker has no duration.
         """
+        check_last(last_s)
         self._engine.mark(text, ClockTime(self._engine.clock() - last_s), last_s)
 
 

@@ -148,6 +148,13 @@ def test_a_loss_that_counted_stamps_hide_is_found_by_arrival():
     assert gaps(lab) == [pytest.approx(128, abs=4)] and worst_marker_s(lab, 126.72) < 0.05
 
 
+def test_counted_stamps_that_go_on_after_a_silence_leave_a_gap_of_its_length():
+    sender = Sender(hz=126.72, stated_hz=128, lost=range(768, 2048))
+    sender.stamps_s = START_S + np.arange(len(sender.values)) / 128
+    lab = Lab(sender, seconds=22).run()
+    assert gaps(lab) == [pytest.approx(1280, rel=0.02)] and worst_marker_s(lab, 126.72) < 0.05
+
+
 def test_a_sender_with_another_clock_is_away_for_as_long_as_it_was():
     first, second = Sender(hz=127.87, span=(0, 6)), Sender(hz=127.87, span=(15, 60))
     first.stamps_s[400:] += 30

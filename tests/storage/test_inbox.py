@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from mindgauge.app.api import send_marker
+from mindgauge.app.api import Monitor, send_marker
 from mindgauge.app.cli import mark
 from mindgauge.app.cli.main import main
 from mindgauge.app.engine.links.folder import FolderInput
@@ -114,7 +114,7 @@ def test_an_inbox_without_a_lock_is_alive_while_it_says_so(monkeypatch):
 @pytest.mark.parametrize("last_s", [math.nan, math.inf, -1, 1e300])
 def test_a_period_that_has_no_length_is_refused_on_every_way_in(last_s):
     box = inbox.Inbox()
-    for send in (send_marker,):
+    for send in (send_marker, Monitor("simulator").mark):
         with pytest.raises(InputError, match="Give a number of seconds"):
             send("a", last_s=last_s)
     with suppress(SystemExit):

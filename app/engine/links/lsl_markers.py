@@ -129,7 +129,7 @@ class MarkerSender:
             self._engine.notices.tell(
                 f"At least {n_withheld} of the markers from the LSL stream {self.stream.name!r} "
                 "were lost as it closed. Give the stream a source id, and have its sender wait "
-                "a second before it exits.",
+                "a few seconds before it exits.",
                 is_error=True,
             )
 
