@@ -31,7 +31,7 @@ class Calibration:
     path: Path
     """Where the profile was saved. Give it as `profile` to `estimate` or `Monitor`."""
     verdict: str
-    """good, fair, unusable, or unverified if there were too few blocks to test it."""
+    """good, fair, unusable, or unverified if its blocks were too few, or not mixed, for a test."""
     held_out_accuracy: float | None
     """From 0 to 1, on blocks that the tested model was not fitted to. None if unverified."""
     warning: str

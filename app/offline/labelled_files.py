@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import pairwise
 
 from ...dsp.windows import WINDOW_S
 from ...models import history
@@ -47,10 +49,19 @@ def what_is_missing(markers: Sequence[Marker]) -> str:
     return ""
 
 
-def can_be_tested(markers: Sequence[Marker]) -> bool:
-    """Whether a stretch of each level could be held out."""
-    lengths = lengths_by_word(markers)
-    return min(len(lengths["easy"] + lengths["rest"]), len(lengths["hard"])) >= 2
+def why_untested(files: Sequence[Recording]) -> str:
+    """Why a calibration from these recordings could not be tested, or ""."""
+    ordered = sorted(files, key=lambda file: file.start or datetime.min)
+    levels = [each.level for file in ordered for each in stretches_of(file, "", "")]
+    is_hard = [level == "high" for level in levels if level in WORDS]
+    if min(is_hard.count(True), is_hard.count(False)) < 2:
+        return "With fewer than two easy and two hard stretches, the gauge cannot be tested."
+    if sum(one != following for one, following in pairwise(is_hard)) < 2:
+        return (
+            "All the stretches of one level come first, so drift could pass for workload and the "
+            "gauge cannot be tested. Label one of that level later on."
+        )
+    return ""
 
 
 def was_fitted_to(profile: Profile, signal: Iterable[Excerpt]) -> bool:

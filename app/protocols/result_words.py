@@ -24,7 +24,7 @@ WORDS = {
     ),
     Verdict.UNVERIFIED: (
         "The gauge could not be tested",
-        "There are too few blocks to hold some back for a test. Add more before you rely on it.",
+        "Do not rely on it yet. The note below says what a test needs.",
     ),
 }
 _RANK = {Verdict.UNUSABLE: 0, Verdict.UNVERIFIED: 1, Verdict.FAIR: 2, Verdict.GOOD: 3}

@@ -48,7 +48,7 @@ class Correction:
     study: str | None = None
     session: str | None = None
     outcome: str | None = None
-    """One of OUTCOMES."""
+    """One of OUTCOMES. Empty leaves it to the recording again."""
     excluded: str | None = None
     """Why no report or export may count it. Empty if they may."""
 

@@ -29,7 +29,7 @@ from ..recording import (
     gaps_from,
     spans_where,
 )
-from .corrections import correct, outcome_of, undo_correction, with_side_files
+from .corrections import correct, outcome_of, undo_correction
 from .finding import BIDS_DESCRIPTION, candidates_in, name_apart, once_each, recordings_in
 from .identity import our_edf
 from .listing import Listing, describe, grouped, listing_of
@@ -38,7 +38,7 @@ from .opening import open_part, open_recording, open_recordings, trials_of
 from .overview import last_battery_percent, median_contact
 from .parts import parts_of
 from .same_signal import Excerpt, SeenSignal, fingerprint_of, found_in, new_periods, precedence
-from .side_files.paths import EXPORT_ENDINGS, has_side_name, recording_of
+from .side_files.paths import EXPORT_ENDINGS, has_side_name, recording_of, with_side_files
 from .side_files.status import PartHeading, part_name, status_path
 
 __all__ = [

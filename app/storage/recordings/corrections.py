@@ -12,9 +12,6 @@ from ..recording import Correction, Recording
 from .identity import edf_key, key_refusal
 from .parts import parts_of
 from .side_files.details_file import DetailsFile, details_file_path, read_details_file
-from .side_files.marker_file import marker_file_path
-from .side_files.status import status_path
-from .side_files.trials import trials_path
 
 _STILL_WRITTEN_S = 10
 
@@ -68,17 +65,6 @@ def outcome_of(recording: Recording) -> str:
 def is_being_written(path: Path) -> bool:
     """Whether a file that was never closed has changed in the last few seconds."""
     return time.time() - path.stat().st_mtime < _STILL_WRITTEN_S
-
-
-def with_side_files(files: Sequence[Path]) -> list[Path]:
-    """These files of a recording, and each side file of ours that exists beside them."""
-    found = []
-    for path in files:
-        namings = [marker_file_path, details_file_path]
-        if edf_key(path):  # run.status.csv is run.edf's, and not run.csv's
-            namings += [status_path, trials_path]
-        found += [path, *(naming(path) for naming in namings if naming(path).exists())]
-    return found
 
 
 def _stored_beside(path: Path) -> DetailsFile:

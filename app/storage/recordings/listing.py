@@ -46,6 +46,11 @@ class Listing:
         return self.files[0]
 
     @property
+    def excluded(self) -> str:
+        """Why reports and exports leave it out. Empty if they do not."""
+        return (self.correction.excluded or "") if self.correction else ""
+
+    @property
     def kind(self) -> str:
         if self.details.study in _CALIBRATIONS:
             return self.details.study

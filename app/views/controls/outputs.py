@@ -104,7 +104,7 @@ class Outputs:
     def _ask(self, id: Id, offers: list[Offer], parent: QWidget) -> OutputDialog:
         dialog = OutputDialog(self._context, parent, id is Id.REPORT, offers)
         if review := self._review_of(dialog.listings):
-            dialog.read_again.setChecked(review.read_again)
+            dialog.read_again.setChecked(not review.shows_recorded)  # as the window shows it
         dialog.accepted.connect(lambda: self._write(dialog))
         dialog.open()
         return dialog

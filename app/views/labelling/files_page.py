@@ -9,11 +9,11 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHeaderView, QWid
 from ....models.profile import Profile
 from ...errors import InputError
 from ...offline.labelled_files import (
-    can_be_tested,
     labelled_signal,
     lengths_by_word,
     was_fitted_to,
     what_is_missing,
+    why_untested,
 )
 from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
@@ -26,8 +26,6 @@ from ..feed import Review
 from ..guide.name_box import name_box
 from ..guide.table import Table
 from ..widgets import STRETCH, column, plain_label, row, set_tone, set_why_not
-
-_UNTESTED = "With fewer than two easy and two hard stretches, the gauge cannot be tested."
 
 
 class FilesPage(QWidget):
@@ -139,7 +137,7 @@ class FilesPage(QWidget):
         self._show_outlook()
         markers = [marker for file in self.files for marker in file.markers]
         self.missing = what_is_missing(markers)
-        cautions = [] if can_be_tested(markers) else [_UNTESTED]
+        cautions = list(filter(None, [why_untested(self.files)]))
         if len({file.details.participant for file in self.files} - {""}) > 1:
             cautions.append("The recordings name different people. All will count as this wearer.")
         self._status.setText(self.missing or "\n".join(cautions))

@@ -11,6 +11,7 @@ from ...storage.disk import free_path, safe_name
 from ...storage.recordings import EXPORT_ENDINGS, Listing, has_side_name
 
 REPORT = "report"
+RESULTS = "results"
 BIDS = "bids"
 
 
@@ -35,7 +36,7 @@ def ending_of(kind: str, listings: Sequence[Listing]) -> str:
     """Empty where a folder is written: a data set, or a table for each of several recordings."""
     if kind == REPORT:
         return ".html"
-    return ".csv" if kind != BIDS and len(listings) == 1 else ""
+    return ".csv" if kind == RESULTS or (kind != BIDS and len(listings) == 1) else ""
 
 
 def offered_path(kind: str, listings: Sequence[Listing]) -> Path:
@@ -47,8 +48,9 @@ def offered_path(kind: str, listings: Sequence[Listing]) -> Path:
         return root if is_data_set(root) else free_path(root)
     if len(listings) == 1:
         return _free_name(kind, first, first.parent)
-    if kind == REPORT:
-        return free_path(first.with_name(f"{study or 'report'}-{datetime.now():%Y-%m-%d}.html"))
+    if kind in (REPORT, RESULTS):
+        name = f"{study or kind}-{datetime.now():%Y-%m-%d}{ending_of(kind, listings)}"
+        return free_path(first.with_name(name))
     return first.parent
 
 
@@ -71,7 +73,7 @@ def why_not_there(kind: str, listings: Sequence[Listing], path: Path) -> str:
 def jobs_for(
     kind: str, listings: Sequence[Listing], path: Path, options: tuple[str, ...]
 ) -> list[Job]:
-    if kind in (REPORT, BIDS) or len(listings) == 1:
+    if kind in (REPORT, RESULTS, BIDS) or len(listings) == 1:
         # Oldest first, which numbers a person's runs in the order in which they were made.
         ordered = sorted(listings, key=lambda listing: listing.start or datetime.min)
         if kind == BIDS:

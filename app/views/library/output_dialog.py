@@ -25,9 +25,10 @@ from ..dialogs.form import Dialog
 from ..widgets import STRETCH, column, menu_text, plain_label, plain_tip, row, set_tone, set_why_not
 from . import words
 from .dialog import is_running, running_files
-from .jobs import BIDS, REPORT, belong_in, ending_of, offered_path, why_not_there
+from .jobs import BIDS, REPORT, RESULTS, belong_in, ending_of, offered_path, why_not_there
 
 _EXPORTS = {
+    "Results for each phase and block (CSV)": RESULTS,
     "Samples (CSV)": "samples",
     "Features (CSV)": "features",
     "Gauge readings (CSV)": "estimates",
@@ -147,7 +148,7 @@ class OutputDialog(Dialog):
             self.target.setText(name)
 
     def _show_state(self) -> None:
-        listings, has_readings = self.listings, self.kind in (REPORT, "estimates")
+        listings, has_readings = self.listings, self.kind in (REPORT, RESULTS, "estimates")
         self._heading.setText(f"RECORDINGS TO USE: {len(listings)}")
         has_unnamed = any(not listing.details.participant for listing in listings)
         self.participant.setVisible(self.kind == BIDS and has_unnamed)
@@ -166,6 +167,8 @@ class OutputDialog(Dialog):
         listings = self.listings
         if not listings:
             return "Tick at least one recording."
+        if excluded := [each.path.name for each in listings if each.excluded]:
+            return f"{excluded[0]} is excluded. Untick it, or include it again in the list."
         if self.kind == BIDS and any(is_running(each, self._running) for each in listings):
             return "A data set takes only finished recordings. Stop the recording first."
         if not self.target.text().strip():

@@ -1,5 +1,8 @@
 """A listing's facts as the window words them."""
 
+from collections.abc import Sequence
+
+from ....models.figures import Figures
 from ....montage import CHANNELS
 from ...storage.profiles import BUILT_IN
 from ...storage.recordings import Listing
@@ -21,7 +24,21 @@ def kind(listing: Listing, is_running: bool) -> str:
         return "● Recording now"
     if listing.fault:
         return "Cannot be read"
+    if listing.excluded:
+        return f"Excluded: {listing.excluded}"
     return f"{listing.kind}, simulated" if listing.simulated else listing.kind
+
+
+def mean(figures: Figures, wearers: Sequence[str], listing: Listing) -> str:
+    """A mean is never shown without what makes it doubtful."""
+    if figures.mean is None:
+        return NOT_STATED
+    if not figures.calibrated:
+        return "uncalibrated"
+    person = listing.details.participant.casefold()
+    if person and any(wearer.casefold() != person for wearer in wearers):
+        return f"{figures.mean:.0f}, another’s profile"
+    return f"{figures.mean:.0f}" if figures.checked else f"{figures.mean:.0f}, unchecked"
 
 
 def signal(listing: Listing) -> tuple[str, float]:

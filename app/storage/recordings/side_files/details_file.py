@@ -41,7 +41,7 @@ def read_details_file(path: Path) -> DetailsFile:
         texts = [text for each in corrections for text in vars(each).values() if text is not None]
         if not all(isinstance(text, str) for text in texts):
             raise ValueError("a value is not in quotes")
-        if not all(each.outcome in (None, *OUTCOMES) for each in corrections):
+        if not all(each.outcome in (None, "", *OUTCOMES) for each in corrections):
             raise ValueError(f"an outcome is none of {', '.join(OUTCOMES)}")
         return DetailsFile(corrections, str(content.get("edf_key", "")))
     except (ValueError, KeyError, TypeError, RecursionError) as error:
