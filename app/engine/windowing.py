@@ -32,7 +32,7 @@ class WindowBatch(NamedTuple):
 
 
 class Windowing:
-    """Serves one stream. Chunks only wait in a list until a whole step has come."""
+    """Serves one stream, afresh after each pause. Chunks wait until a whole step has come."""
 
     def __init__(
         self,
@@ -41,21 +41,27 @@ class Windowing:
         alpha_hz: float | None = None,
         ignored_sensors: Sequence[str] = (),
     ) -> None:
+        self._method, self._alpha_hz = method, alpha_hz or USUAL_ALPHA_HZ
+        self._allowed = np.array([name not in ignored_sensors for name in CHANNELS])
+        self._begin(first)
+
+    def _begin(self, first: Chunk) -> None:
         self._rate_hz = rate_hz = first.info.rate_hz
         # The fewest samples that make whole steps: one step at 128 Hz, but two at 250 Hz.
         self._unit = rate_hz // math.gcd(rate_hz, round(1 / STEP_S))
         self._next_index = math.ceil(first.first_index / self._unit) * self._unit
         self._first_window_s = self._next_index / rate_hz + STEPS_PER_WINDOW * STEP_S
         self._waiting: list[Chunk] = []
-        self._allowed = np.array([name not in ignored_sensors for name in CHANNELS])
         self._despiker = Despiker()
         self._resampler = Resampler(rate_hz)
         self._judge = QualityJudge()
         self._bridge = GapBridge()
         self._welch = SlidingWelch()
-        self._features = method.features(alpha_hz or USUAL_ALPHA_HZ) if method else None
+        self._features = self._method.features(self._alpha_hz) if self._method else None
 
     def process(self, chunk: Chunk) -> Iterator[WindowBatch]:
+        if chunk.after_pause:
+            self._begin(chunk)
         self._waiting.append(chunk)
         if chunk.end_index < self._next_index + self._unit:
             return

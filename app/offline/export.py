@@ -42,8 +42,6 @@ def export_features(recording: Recording, path: Path, play: Play = Recording.chu
     def rows() -> Iterator[list[object]]:
         windowing = Windowing(recording.read(0, 0), get_method("a"))
         for chunk in chunks_to_judge(recording, play):
-            if chunk.after_pause:
-                windowing = Windowing(chunk, get_method("a"))
             for t, qualities, windows in windowing.process(chunk):
                 arrays = (windows.features, np.exp(windows.power))
                 values = np.hstack([each.reshape(-1, np.prod(each.shape[1:])) for each in arrays])

@@ -194,7 +194,7 @@ def test_a_block_counts_only_where_it_has_samples(tmp_path):
         engine.mark("block/2-back/high", engine.clock() - 30, 30)
         paths = engine.stop()
     (block,) = read_dataset(paths).stretches
-    assert (block.path.name, block.start_s, round(block.end_s, 3)) == ("a-part2.edf", 0, 10)
+    assert (block.start_s, block.end_s) == pytest.approx((202, 212))
 
 
 def test_a_table_of_the_samples_opens_again_with_a_pause_of_an_hour(tmp_path):

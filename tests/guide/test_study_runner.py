@@ -189,7 +189,7 @@ def test_a_study_goes_on_after_a_nights_sleep_with_every_trial(bench, monitor, s
     run_to_end(bench, runner)
     files = runner.session.files
     blocks = read_dataset(files).stretches
-    assert [block.path for block in blocks] == files and len(files) == 2
+    assert [block.start_s > 15 * 3600 for block in blocks] == [False, True] and len(files) == 2
     assert sum(block.end_s - block.start_s for block in blocks) == pytest.approx(25, abs=0.01)
     assert sum(row.kind == "trial" for path in files for row in trial_rows(path)) == 10
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..markers.marker import BlockLabel
 from ..markers.meanings import block_ratings
-from ..recordings import Excerpt, Recording, SeenSignal, name_apart, precedence
+from ..recordings import Excerpt, Recording, SeenSignal, name_apart, parts_of, precedence
 from .stretch import LEVELS, STRESS_STATES, Dataset, Stretch
 
 
@@ -15,8 +15,12 @@ def stretches_of(recording: Recording, person: str, session: str) -> Iterator[St
     ratings = block_ratings(recording.markers, "workload")
     for marker in dict.fromkeys(recording.markers):
         label = BlockLabel.parse(marker.text)
-        # Our recorder puts what happened in a pause past the end of the part before it.
-        is_in_pause = recording.is_ours and marker.onset_s >= recording.duration_s
+        end_s = marker.onset_s + marker.duration_s
+        # Our recorder also keeps what happened in a pause, where no part has samples.
+        is_in_pause = recording.is_ours and not any(
+            marker.onset_s < part.start_s + part.file.duration_s and end_s > part.start_s + 1e-3
+            for part in parts_of(recording)
+        )
         if label and label.level in LEVELS and marker.duration_s and not is_in_pause:
             yield Stretch(
                 path=recording.path,
@@ -25,7 +29,7 @@ def stretches_of(recording: Recording, person: str, session: str) -> Iterator[St
                 task=label.task,
                 level=label.level,
                 start_s=marker.onset_s,
-                end_s=marker.onset_s + marker.duration_s,
+                end_s=end_s,
                 rating=ratings.get(marker),
                 stress=label.stress if label.stress in STRESS_STATES else None,
             )
