@@ -154,4 +154,5 @@ class Operator:
 
     def _target(self):
         window = self.dialog or QApplication.activeWindow() or self.window
-        return QApplication.activePopupWidget() or window.focusWidget() or window
+        focus = window.focusWidget()  # a combo box without items counts as false
+        return QApplication.activePopupWidget() or (window if focus is None else focus)

@@ -89,7 +89,7 @@ def test_a_requested_radio_delay_holds_until_the_setting_changes(open_window, as
 
 def test_details_and_folder_go_with_the_recording(operator, tmp_path):
     operator.press("Ctrl+D")
-    for text in ("P07", "<b>pilot</b>", "slept badly", str(tmp_path / "new")):
+    for text in ("P07", "<b>pilot</b>", "Start, End", "slept badly", str(tmp_path / "new")):
         operator.type(text)
         operator.press("Tab")
     operator.press("Return", "Ctrl+R")
