@@ -152,7 +152,7 @@ def test_a_folder_gives_each_recording_once_and_no_side_file(tmp_path):
 
 
 def test_reports_and_calibration_take_every_format_in_a_folder(tmp_path):
-    sensors = dict(zip(CHANNELS, UV.T, strict=True))
+    sensors = dict(zip(CHANNELS, UV[::-1].T, strict=True))
     write_bdf(tmp_path / "a.bdf", sensors, [(0, 5, "block/rest/rest")])
     write_set(tmp_path / "b.set", [("block/2-back/high", 1, 640)])
     (tmp_path / "ratings.xlsx").write_bytes(zipped())
