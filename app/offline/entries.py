@@ -45,7 +45,7 @@ class Entry:
     session: str = ""
 
     @property
-    def order(self) -> tuple[list[str], datetime]:
+    def order(self) -> tuple[str, datetime]:
         """Sorts by person, and then by time."""
         return natural_order(self.person), self.recording.start or datetime.min
 
@@ -183,5 +183,7 @@ def _listed(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[E
     by_file = defaultdict(list)
     for each in stretches:
         by_file[each.path, each.person].append(each)
-    for (file, person), blocks in by_file.items():
-        yield Entry(open_labelled(file, options), person, tuple(blocks), session=blocks[0].session)
+    for (_, person), blocks in by_file.items():
+        yield Entry(
+            open_labelled(blocks, options), person, tuple(blocks), session=blocks[0].session
+        )

@@ -18,7 +18,7 @@ from ..engine.signal_alone import chunks_to_judge, signal_alone_notes
 from ..engine.sitting.rules import believable_start
 from ..engine.windowing import Windowing
 from ..errors import InputError
-from ..storage.datasets import Stretch, open_labelled
+from ..storage.datasets import Stretch, by_file, open_labelled
 from ..storage.recordings import Excerpt, ReadOptions, Wording
 from .labelling import LabelledBlock, Person
 
@@ -35,8 +35,9 @@ class LabelledWindows:
         self.person = person
         self._method = method
         stretches = [block.stretch for block in person.blocks] + list(person.eyes_closed)
-        paths = dict.fromkeys(stretch.path for stretch in stretches)
-        self._recordings = {path: open_labelled(path, options) for path in paths}
+        self._recordings = {
+            path: open_labelled(its_own, options) for path, its_own in by_file(stretches).items()
+        }
         self._played: dict[Path, tuple[Array, Windows | None]] = {}
         for stretch in stretches:
             duration_s = self._recordings[stretch.path].duration_s

@@ -162,6 +162,14 @@ def test_the_blocks_rows_are_a_data_set_and_hold_the_behaviour(tmp_path):
     assert read_dataset([tmp_path / "out" / "results.csv"]) == read_dataset([path])
 
 
+def test_a_block_in_a_later_part_is_found_again_from_the_table(tmp_path, profile):
+    first = stored.part(tmp_path / "run.edf", 1, 0, profile)
+    stored.part(tmp_path / "run-part2.edf", 2, 12, profile, [Marker(1, "block/a/high", 8)])
+    (row,) = exported(first)
+    assert cells(row, "file start_s workload_mean") == ["../run.edf", "13", "20"]
+    assert results(tmp_path / "out" / "results.csv").workload_mean.tolist() == [20]
+
+
 @pytest.fixture
 def day(tmp_path):
     folder = tmp_path / "day"

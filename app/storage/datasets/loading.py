@@ -1,9 +1,10 @@
 """Labelled stretches of recordings: from a dataset.csv, block markers, or STEW as downloaded."""
 
 import itertools
+import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -15,6 +16,7 @@ from ..recordings import (
     ReadOptions,
     Recording,
     must_be_recording,
+    open_part,
     open_recording,
     open_recordings,
     parts_of,
@@ -74,12 +76,21 @@ def read_dataset(
     return Dataset(once.stretches, [*notes, *excluded.values(), *once.notes])
 
 
-def open_labelled(path: Path, options: ReadOptions) -> Recording:
-    """What a stretch's times count in: they begin with its file, and run on into later parts."""
-    whole = open_recording(path, options)
-    return next(
-        whole if n == 0 else p.file for n, p in enumerate(parts_of(whole)) if p.file.path == path
-    )
+def open_labelled(stretches: Sequence[Stretch], options: ReadOptions) -> Recording:
+    """The file of these stretches, with its later parts if their times run on into those."""
+    file = open_part(stretches[0].path, options)
+    if not any(file.duration_s < each.end_s < math.inf for each in stretches):
+        return file  # which saves searching its folder
+    whole = open_recording(file.path, options)
+    return whole if whole.path == file.path else file
+
+
+def by_file(stretches: Iterable[Stretch]) -> dict[Path, list[Stretch]]:
+    """In the order in which the files are first named."""
+    grouped: dict[Path, list[Stretch]] = {}
+    for stretch in stretches:
+        grouped.setdefault(stretch.path, []).append(stretch)
+    return grouped
 
 
 def sessions_of(recordings: Iterable[tuple[str, Recording]]) -> list[str]:
@@ -98,9 +109,9 @@ def sessions_of(recordings: Iterable[tuple[str, Recording]]) -> list[str]:
 
 def _files_of(stretches: list[Stretch], options: ReadOptions) -> dict[Path, Recording]:
     files = {}
-    for path in dict.fromkeys(stretch.path for stretch in stretches):
+    for path, its_own in by_file(stretches).items():
         with suppress(InputError):  # it is refused once one of its stretches is used
-            files[path] = open_labelled(path, options)
+            files[path] = open_labelled(its_own, options)
     return files
 
 
@@ -109,12 +120,17 @@ def _in_time_order(stretches: list[Stretch]) -> list[Stretch]:
     files = {path: rank for rank, path in enumerate(dict.fromkeys(s.path for s in stretches))}
     return sorted(
         dict.fromkeys(stretches),
-        key=lambda s: (natural_order(s.person), natural_order(s.session), files[s.path], s.start_s),
+        key=lambda s: (_natural(s.person), _natural(s.session), files[s.path], s.start_s),
     )
 
 
-def natural_order(text: str) -> list[str]:
-    """Puts run2 before run10."""
+def natural_order(text: str) -> str:
+    """A key for sorting names as people do: by the alphabet, and with P2 before P10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), text.casefold())
+
+
+def _natural(text: str) -> list[str]:
+    """Puts run2 before run10, and a short word before a long one. Folds of people depend on it."""
     return [*(run.zfill(20) for run in re.findall(r"[0-9]+|[^0-9]+", text)), "", text]
 
 

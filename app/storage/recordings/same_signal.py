@@ -79,8 +79,10 @@ class SeenSignal:
         """In order of time. Other excerpts of the same open recording do not count."""
         shifts_s: defaultdict[Excerpt, list[float]] = defaultdict(list)
         for times_s, landmarks in self._landmarks(excerpt) if self._first else ():
+            if not (known := self._first.keys() & landmarks.tolist()):
+                continue
             moments = dict(zip(landmarks.tolist(), times_s.tolist(), strict=True))
-            for landmark in filter(self._first.__contains__, moments):
+            for landmark in sorted(known):
                 earlier, t_s = self._again.get((landmark, excerpt.person), self._first[landmark])
                 if earlier.recording is not excerpt.recording:
                     shifts_s[earlier].append(moments[landmark] - t_s)

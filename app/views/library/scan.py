@@ -8,6 +8,8 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
+import numpy as np
+
 from ....models.figures import Figures, as_array, figures_of
 from ...errors import InputError
 from ...offline.readings import wearers_of
@@ -18,7 +20,7 @@ from ...storage.recordings import (
     describe,
     grouped,
     once_each,
-    open_recording,
+    open_part,
 )
 
 MOST_FILES = 5000
@@ -78,10 +80,14 @@ class Scan:
 
 @lru_cache(MOST_FILES)
 def _workload(files: tuple[Path, ...], changed_at: float) -> Workload:
-    recording = open_recording(files[0])
-    readings = as_array(recording.stored_gauge.readings if recording.stored_gauge else ())
-    figures = figures_of(readings, 0, recording.duration_s)
-    return Workload(files[0], figures, tuple(wearers_of(recording)))
+    """The parts are laid end to end, since the time between them changes no mean."""
+    readings, wearers, end_s = [], [], 0.0
+    for part in map(open_part, files):
+        readings.append(as_array(part.stored_gauge.readings if part.stored_gauge else ()))
+        readings[-1]["t"] += end_s
+        wearers += wearers_of(part)
+        end_s += part.duration_s
+    return Workload(files[0], figures_of(np.concatenate(readings), 0, end_s), tuple(wearers))
 
 
 def _lists_others(path: Path) -> bool:

@@ -107,7 +107,7 @@ class RecordingsTable(QTableView):
         }
         if fault:
             texts["File"] += f": {fault.removeprefix(listing.path.name).lstrip(': ')}"
-        who, scenario = (" ".join(natural_order(texts[c].casefold())) for c in ("Who", "Scenario"))
+        who, scenario = natural_order(texts["Who"]), natural_order(texts["Scenario"])
         when = str(listing.start or "")
         keys = {
             "Who": "\t".join((who, scenario, when)),
