@@ -78,10 +78,15 @@ def key_text(action: QAction) -> str:
     return action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
 
 
+def with_key(text: str, action: QAction) -> str:
+    """The text, and then the action's key in brackets if it has one."""
+    return f"{text} ({key})" if (key := key_text(action)) else text
+
+
 def _make_action(id: Id, window: QWidget) -> QAction:
     item = id.value
     action = QAction(item.text, window)
-    action.setShortcuts([QKeySequence(key) for key in item.keys.split(" or ")])
+    action.setShortcuts([QKeySequence(key) for key in item.keys.split(" or ") if key])
     action.setCheckable(item.checkable)
     action.setAutoRepeat(item.repeats)
     action.setMenuRole(_ROLES.get(id, QAction.MenuRole.NoRole))
@@ -90,4 +95,4 @@ def _make_action(id: Id, window: QWidget) -> QAction:
 
 
 def _usual_tip(id: Id, action: QAction) -> str:
-    return f"{id.value.text.rstrip('…')} ({key_text(action)})"
+    return with_key(id.value.text.rstrip("…"), action)

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QApplication, QLabel
 
 from mindgauge.app.engine.session import Session, SessionRequest
 from mindgauge.app.storage.recordings import ReadOptions, open_recording
+from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.feed import Feed, Review
 from mindgauge.app.views.frame.main_window import MainWindow
 from mindgauge.device.replay import ReplaySource
@@ -107,9 +108,13 @@ class Operator:
         return until(lambda: self.look() or condition())
 
     def press(self, *keys):
+        """Each is a key, or the Id of a command to take from its menu."""
         for key in keys:
-            combination = QKeySequence(key)[0]
-            QTest.keyClick(self._target(), combination.key(), combination.keyboardModifiers())
+            if isinstance(key, Id):
+                self.window.context.actions[key].trigger()
+            else:
+                combination = QKeySequence(key)[0]
+                QTest.keyClick(self._target(), combination.key(), combination.keyboardModifiers())
             settle()
             if QApplication.activeWindow() is None and self.window.isVisible():
                 self.activate()  # as a window manager would, after a dialog has closed

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from mindgauge.app.storage.profiles.store import save_profile
+from mindgauge.app.views.command_ids import Id
 from mindgauge.models.importance import EYES
 from support.window import words_in
 
@@ -73,12 +74,12 @@ def test_a_warning_takes_one_line_and_the_rest_is_a_key_away(operator, profile):
     assert "Mostly follows the eyes" in words_in(operator.gauge)
     assert "blinks" not in words_in(operator.gauge)
     told = operator.will_answer("OK")
-    operator.press("P")
+    operator.press(Id.ABOUT_PROFILE)
     assert EYES in told[0]
 
 
 def test_the_uncalibrated_index_never_says_high_or_low(operator):
-    operator.press("Shift+G")
+    operator.press("Ctrl+Shift+G")
     small = operator.window.gauge_windows.small
     operator.engine.source.wearer.workload = 0.0
     operator.wait(30)

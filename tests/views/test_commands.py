@@ -13,7 +13,7 @@ def test_a_greyed_command_says_why_at_its_key_and_at_a_click(open_window, short_
     operator = open_window(file=short_file)
     operator.wait(1)
     window = operator.window
-    operator.press("E")
+    operator.press("Shift+Up")
     assert window.status_bar.currentMessage() == "This works only with the simulator."
     button = window.protocols.button
     place = button.mapTo(window, button.rect().center())

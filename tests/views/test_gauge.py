@@ -7,13 +7,14 @@ from PyQt6.QtCore import Qt
 
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
 from mindgauge.app.views import sound
+from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.controls.simulator import FAULTS
 from mindgauge.app.views.feed.origin import provenance
 from support.window import words_in
 
 
 def inject(operator, fault):
-    operator.press("X")
+    operator.press(Id.FAULTS)
     operator.pick(fault)
 
 
@@ -82,10 +83,10 @@ def test_packet_loss_shows_in_the_top_bar(operator):
 
 def test_a_wearer_is_chosen_by_key_followed_and_remembered(open_window, operator, profile):
     save_profile(profile, "P07")
-    operator.press("W")
+    operator.press(Id.WEARER)
     operator.pick("P07")
     assert operator.gauge.workload.value is None, "the last number was another profile's"
-    operator.press(*["Shift+Up"] * 5, *["Shift+Right"] * 10)
+    operator.press(*["Shift+Up"] * 5, *[Id.MORE_STRESS] * 10)
     operator.wait(15)
     assert (operator.gauge.workload.level, operator.gauge.stress.level) == ("high", "high")
     assert operator.gauge.stress.isVisible()
@@ -148,7 +149,7 @@ def test_an_alert_shows_sounds_and_is_acknowledged(operator, monkeypatch):
 def test_workload_alerts_wait_while_the_wearer_is_being_calibrated(operator):
     operator.window.context.change(alert_high=1, alert_duration_s=3)
     operator.wait(1)
-    operator.press("C")
+    operator.press("Ctrl+K")
     operator.wait(10)
     assert operator.engine.snapshot().alerts == ()
     operator.window.protocols.stop()
@@ -166,7 +167,7 @@ def test_alerts_are_silent_unless_sound_is_on(operator, monkeypatch):
 
 def test_the_full_screen_gauge_shows_alerts_and_takes_keys(operator):
     large = operator.window.gauge_windows.large
-    operator.press("G")
+    operator.press("Ctrl+G")
     assert large.isFullScreen()
     operator.engine.source.wearer.battery_percent = 5
     operator.wait(3)
@@ -180,7 +181,7 @@ def test_the_full_screen_gauge_shows_alerts_and_takes_keys(operator):
 
 def test_the_small_gauge_stays_on_top_and_live_while_the_window_is_minimised(operator):
     small = operator.window.gauge_windows.small
-    operator.press("Shift+G")
+    operator.press("Ctrl+Shift+G")
     assert small.windowFlags() & Qt.WindowType.WindowStaysOnTopHint
     operator.window.showMinimized()
     operator.engine.source.wearer.worn = False

@@ -18,6 +18,7 @@ from mindgauge.app.storage.profiles.store import list_profiles, load_profile, sa
 from mindgauge.app.storage.recordings import Details, Excerpt, ReadOptions, open_recording
 from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
+from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
 from support.labelled import record, save, simulate
 from support.stored import part, set_markers
@@ -94,14 +95,14 @@ def test_from_a_bare_recording_to_a_profile_in_use(owner, old_file, open_window)
     before = old_file.read_bytes()
     assert "Drag along the timeline" in words_in(owner.monitor.timeline)
     drag(owner, 0, 16, "E")
-    owner.press("C")
+    owner.press("Ctrl+K")
     assert "There is 1 easy stretch and no hard one" in words_in(owner.dialog)
     assert not owner.dialog.fit_button.isEnabled()
     owner.press("Esc")
     for n, key in enumerate("HEHEH", start=1):
         drag(owner, 16 * n + 0.4, 16 * n + 16, key)
     assert [s.level for s in read_dataset([old_file]).stretches] == ["low", "high"] * 3
-    owner.press("C")
+    owner.press("Ctrl+K")
     assert owner.dialog.files_page.name.currentText() == "P07"
     result = fit(owner)
     assert owner.dialog.profile.held_out_accuracy > 0.7 and "makes the new profile" in result
@@ -173,7 +174,7 @@ def test_every_edit_can_be_undone_and_redone(owner):
 
 
 def test_a_stretch_by_keyboard(owner):
-    owner.press("K")
+    owner.press(Id.STRETCH)
     for text in ("Rest", "0:20", "soon"):
         owner.type(text)
         owner.press("Tab")
@@ -209,7 +210,7 @@ def test_further_recordings_join_and_a_profile_grows(owner, old_file, signal, mo
     picked = [str(other), str(bare), str(old_file)]
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (picked, ""))
     owner.window.sources.open_file(old_file)
-    owner.press("C", "Alt+A")
+    owner.press("Ctrl+K", "Alt+A")
     owner.sees(lambda: len(owner.dialog.files_page.files) > 1)
     page = words_in(owner.dialog)
     assert "bare.edf was not added. It has no easy" in page and "in the list already" in page
@@ -224,7 +225,7 @@ def test_a_better_profile_is_not_replaced_unasked(open_window, old_file, signal)
     save_profile(good, NAME)
     set_markers(old_file, signal[1][:2])
     owner = paused(open_window(file=old_file))
-    owner.press("C")
+    owner.press("Ctrl+K")
     assert "It knows old.edf already" in words_in(owner.dialog)
     result = fit(owner)
     assert "Saving replaces" in result and "The saved profile is better" in result
@@ -245,14 +246,14 @@ def test_a_table_calibrates_as_it_was_opened_and_a_flat_stretch_is_named(owner, 
     set_markers(table, [signal[1][0], signal[1][5]])
     options = ReadOptions(channel_order="standard", rate_hz=128, units="mV")
     owner.window.sources._open(str(table), options)
-    owner.press("C")
+    owner.press("Ctrl+K")
     assert "A wearer's name needs" in fit(owner)
     owner.dialog.files_page.name.setEditText("Ann")
     assert "No hard stretch has 9 s of usable signal" in fit(owner)
     owner.press("Esc")
     owner.look()
     drag(owner, 16.4, 32, "H")
-    owner.press("C")
+    owner.press("Ctrl+K")
     owner.dialog.files_page.name.setEditText("Ann")
     assert "could not be tested" in fit(owner)
     owner.will_answer("Discard")
@@ -302,7 +303,7 @@ def test_real_recordings_calibrate_from_their_labels(data, tmp_path):
 def test_a_profile_that_changed_meanwhile_is_not_replaced(open_window, old_file, signal):
     set_markers(old_file, signal[1])
     owner = paused(open_window(file=old_file))
-    owner.press("C")
+    owner.press("Ctrl+K")
     fit(owner)
     save_profile(calibrate([old_file], "P07"), NAME)
     owner.dialog.save_button.click()

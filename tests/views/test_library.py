@@ -153,7 +153,7 @@ def test_a_report_starts_from_the_recording_at_hand(operator):
     assert will_use(operator) is None
     begin()
     operator.press_stop()
-    operator.press("Ctrl+Shift+S")
+    operator.press(Id.SIMULATOR)
     assert will_use(operator) is None
 
 

@@ -3,6 +3,7 @@ from PyQt6.QtWidgets import QPushButton
 
 from mindgauge.app.engine import session
 from mindgauge.app.engine.lsl_source import name_channels
+from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.controls import sources
 from mindgauge.app.views.dialogs import streams
 from mindgauge.device.lsl import source, status
@@ -30,7 +31,7 @@ def lab(monkeypatch):
 def test_streams_are_listed_only_when_asked_and_only_an_epoc_can_be_picked(open_window, lab):
     operator = open_window(FedSource())
     assert not lab.asked
-    operator.press("Ctrl+Shift+L")
+    operator.press(Id.LSL)
     dialog = operator.dialog
     until(lambda: "No LSL stream of EEG was found" in words_in(dialog))
     operator.press("Return")
@@ -54,7 +55,7 @@ def test_one_of_two_streams_is_picked_and_a_requested_recording_follows(open_win
     waiting = operator.window.waiting
     operator.sees(lambda: "Which LSL stream?" in words_in(waiting))
     assert "dongle" not in words_in(waiting).lower()
-    operator.press("Return")
+    waiting.streams.click()
     until(lambda: operator.dialog.list.count() == 2)
     operator.dialog.list.setCurrentRow(1)
     operator.press("Return")

@@ -78,7 +78,7 @@ def test_participants_follow_each_other_across_a_restart(
     window.recording.details = Details("P07", notes="left-handed")
     window.context.change(recordings_folder=str(folder))
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(study), ""))
-    operator.press("S")
+    operator.press(Id.STUDY)
     seen = will_start(operator)
     operator.pick("From a study file")
     assert "P07 is in the recording details" in seen[1]
@@ -86,7 +86,7 @@ def test_participants_follow_each_other_across_a_restart(
     assert "P07 has finished Pilot" in words_in(window)
 
     will_start(operator)
-    operator.press("Shift+S")
+    operator.press(Id.NEXT_PARTICIPANT)
     assert take_part(operator).details == Details("P08", "Pilot")
     assert operator.engine.profile is None and window.recording.details == Details("P08")
     window.context.change(recordings_folder="")
@@ -104,7 +104,7 @@ def test_participants_follow_each_other_across_a_restart(
         return str(moved), ""
 
     monkeypatch.setattr(QFileDialog, "getOpenFileName", find)
-    later.press("S")
+    later.press(Id.STUDY)
     asked = later.will_answer("Find it")
     later.pick("pilot.toml (not found)")
     assert "no longer in" in asked[0] and opened_in == [str(study.parent)]
@@ -133,7 +133,7 @@ def test_a_used_code_is_questioned_and_a_name_left_standing_is_passed_over(opera
         dialog.reject()
 
     operator.at_next_dialog(reuse)
-    operator.press("Shift+S")
+    operator.press(Id.NEXT_PARTICIPANT)
     assert seen[0] == "P02" and "P01 has taken part already" in seen[1] and seen[2]
     assert "code first" in seen[3] and operator.engine.recording is None
 
@@ -177,7 +177,7 @@ def test_quit_asks_during_a_recording(operator, slip):
 
 
 def test_quit_asks_in_a_calibration_only_once_a_block_is_finished(operator):
-    operator.press("C")
+    operator.press("Ctrl+K")
     guide = operator.window.protocols.guide
     guide.guide.stage = Stage.TESTING
     asked = will_press(operator, "Return")
@@ -191,7 +191,7 @@ def test_quit_asks_in_a_calibration_only_once_a_block_is_finished(operator):
 def test_calibrating_another_wearer_points_out_the_last_persons_details(operator, profile):
     save_profile(replace(profile, wearer="P08"), "P08")
     operator.window.recording.details = Details("P07")
-    operator.press("C")
+    operator.press("Ctrl+K")
     guide = operator.window.protocols.guide
     guide.guide.wearer = "P08"
     guide.profile_saved.emit("P08")

@@ -73,7 +73,7 @@ def test_an_assumed_order_rate_and_unit_can_be_corrected(operator, pick, samples
     assert "--" not in operator.notice
     assert first_row(operator) == pytest.approx(samples_uv[0], abs=0.01)
 
-    operator.press("Shift+O")
+    operator.press(Id.OPEN_AGAIN)
     dialog = operator.dialog
     dialog.units.setCurrentIndex(dialog.units.findData("uV"))
     dialog.rate.setCurrentText("256")

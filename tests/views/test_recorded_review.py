@@ -6,6 +6,7 @@ import pytest
 from mindgauge.app.engine.session import SessionRequest
 from mindgauge.app.storage.profiles.store import load_profile
 from mindgauge.app.storage.recordings.side_files.status import PartHeading
+from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.feed import open_feed
 from support import stored
 from support.recordings import counted_chunk
@@ -56,10 +57,10 @@ def test_reading_again_says_so_and_warns_of_another_person(review, own):
     review.feed.set_profile(replace(own, wearer="P08"))
     review.wait(10)
     assert dial(review) == (44, "low")
-    review.press("R")
+    review.press(Id.READ_AGAIN)
     assert dial(review)[0] != 44 and "Read again" in words_in(review.gauge)
     assert "P07 wore the headset" in review.notice
-    review.press("R")
+    review.press(Id.READ_AGAIN)
     assert dial(review) == (44, "low")
 
 
@@ -74,7 +75,7 @@ def test_the_threshold_and_held_back_alerts_are_the_recorded_ones(open_window, t
     assert "held back" not in words_in(review.gauge)
     review.wait(0.25)
     assert "held back" in words_in(review.gauge) and review.monitor.timeline.plot.threshold == 55
-    review.press("R")
+    review.press(Id.READ_AGAIN)
     assert review.monitor.timeline.plot.threshold == review.settings.alert_high != 55
 
 

@@ -29,12 +29,12 @@ SAMPLE_S = 1 / 128
 def test_one_key_records_and_every_kind_of_marker_lands_on_its_sample(operator):
     operator.window.context.change(marker_labels=("", "door ü", *[""] * 7), interval_label="call")
     operator.press("Ctrl+R")
-    for key in ("M", "2", "9", "I", "T"):
+    for key in ("M", "2", "9", "Ctrl+I", "T"):
         operator.wait(1)
         operator.press(key)
     operator.wait(2)  # typing takes time, and its letters are no commands
     operator.type("glad I came")
-    operator.press("Return", "I")
+    operator.press("Return", "Ctrl+I")
     operator.wait(1)
     assert "Stop" in operator.window.top_bar.record.text()
     file = operator.press_stop()
@@ -53,7 +53,7 @@ def test_escape_drops_typed_text_but_closing_keeps_it_and_an_open_interval(opera
     operator.type("never mind")
     operator.press("Esc")
     operator.wait(1)
-    operator.press("I", "T")
+    operator.press("Ctrl+I", "T")
     operator.type("half a thou")
     operator.wait(2)
     path = operator.engine.recording.path
@@ -138,7 +138,7 @@ def test_a_vanished_folder_raises_the_alarm_and_another_takes_over(failed, tmp_p
     assert failed.gauge.workload.value is not None
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path))
     failed.will_answer("Choose a folder")
-    failed.press("Ctrl+Shift+R")
+    failed.press(Id.MOVE)
     failed.sees(failed.window.alerts.isHidden)
     failed.wait(1)
     failed.press("Ctrl+R")
@@ -156,7 +156,7 @@ def test_closing_during_the_alarm_says_where_the_samples_went(failed, home):
 def test_another_source_asks_before_it_ends_a_recording(operator, short_file):
     operator.press("Ctrl+R")
     operator.wait(2)
-    operator.will_answer("Cancel")
+    operator.will_answer("Keep recording")
     operator.window.sources.open_file(short_file)
     path = operator.engine.recording.path
     operator.will_answer("End it")
@@ -189,11 +189,11 @@ def test_a_failing_view_is_covered_and_reported_once_while_recording_goes_on(
 
 
 def test_the_guide_and_a_study_open_by_key_and_hold_the_recorder(operator):
-    operator.press("C")
+    operator.press("Ctrl+K")
     assert operator.dialog.windowTitle() == "Calibrate"
     operator.press("Esc")
     assert operator.dialog is None
-    operator.press("S")
+    operator.press(Id.STUDY)
     operator.at_next_dialog(lambda d: d.findChild(QLineEdit).setText("P07") or d.accept())
     operator.press("Return")
     operator.wait(2)

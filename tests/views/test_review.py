@@ -8,6 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QFileDialog
 
 from mindgauge.app.storage.recordings import open_recording
+from mindgauge.app.views.command_ids import Id
 from mindgauge.device.simulator.transmitter import SERIAL
 from support.headset import reports_of
 from support.labelled import simulate
@@ -65,9 +66,9 @@ def test_speed_the_end_and_playing_again(review):
 
 
 def test_markers_are_jumped_to_by_key_and_from_the_list(review):
-    review.press("Space", "N", "N")
+    review.press("Space", Id.NEXT_MARKER, Id.NEXT_MARKER)
     assert review.feed.snapshot.t == 25, "the marker at 20 s stands in the middle"
-    review.press("B", "Ctrl+6")
+    review.press(Id.PREVIOUS_MARKER, Id.MARKERS_TAB)
     assert review.monitor.analysis.marker_list.chosen.onset_s == 10
     review.press("Down", "Down", "Return")
     assert review.feed.snapshot.t == 35
@@ -75,9 +76,9 @@ def test_markers_are_jumped_to_by_key_and_from_the_list(review):
 
 def test_marker_edits_last_and_leave_the_original_alone(review, short_file):
     original = short_file.read_bytes()
-    review.press("M", "Ctrl+6", "F2")
+    review.press("M", Id.MARKERS_TAB, "F2")
     review.type("=sneeze")
-    review.press("Return", "Ctrl+6", "Down", "Del")
+    review.press("Return", Id.MARKERS_TAB, "Down", "Del")
     assert [(m.onset_s, m.text) for m in open_recording(short_file).markers] == [
         (0, "block/n-back/low"),
         (5, "=sneeze"),

@@ -75,7 +75,7 @@ def test_a_newer_file_is_refused_and_left_alone(file, open_window):
     file.path.write_text('{"version": 2, "theme": "sepia"}', "utf-8")
     operator = open_window()
     assert "newer Mindgauge" in operator.notice
-    operator.press("L")
+    operator.press(Id.LIGHT)
     assert "sepia" in file.path.read_text("utf-8")
 
 
@@ -85,7 +85,7 @@ def test_a_garbled_layout_and_a_folder_that_takes_no_settings_do_no_harm(file, o
     assert operator.monitor.analysis.tab == "bands"
     shutil.rmtree(file.path.parent)
     file.path.parent.touch()
-    operator.press("+")
+    operator.press("Ctrl++")
     assert operator.settings.scale_uv == 50
     assert "cannot be saved" in operator.window.status_bar.currentMessage()
 
@@ -93,7 +93,7 @@ def test_a_garbled_layout_and_a_folder_that_takes_no_settings_do_no_harm(file, o
 def test_the_layout_is_remembered(open_window, operator):
     splitter = operator.monitor.findChild(QSplitter)
     splitter.setSizes([400, 220])
-    operator.press("Ctrl+4")
+    operator.press(Id.SCALP_TAB)
     operator.window.close()
     later = open_window()
     assert later.monitor.findChild(QSplitter).sizes() == pytest.approx(splitter.sizes(), abs=25)
@@ -127,8 +127,8 @@ def test_udp_markers_arrive_once_switched_on_and_a_busy_port_is_said(operator):
     assert until(operator.engine.markers)[0].text == "stimulus"
 
 
-def test_every_command_has_keys_of_its_own_that_are_listed_and_documented(operator):
-    commands = [each.value for each in Id]
+def test_every_key_has_one_command_and_is_listed_and_documented(operator):
+    commands = [each.value for each in Id if each.value.keys]
     keys = [QKeySequence(key).toString() for c in commands for key in c.keys.split(" or ")]
     assert all(keys)
     assert len(set(keys)) == len(keys)

@@ -47,7 +47,7 @@ def test_notices_come_and_go_over_a_shift(operator, tmp_path, short_file):
     assert not window.notices.isVisible()
 
 
-@pytest.mark.parametrize(("key", "size"), [("G", "large"), ("Shift+G", "small")])
+@pytest.mark.parametrize(("key", "size"), [("Ctrl+G", "large"), ("Ctrl+Shift+G", "small")])
 def test_a_note_is_typed_in_a_gauge_window(operator, key, size):
     gauge = getattr(operator.window.gauge_windows, size)
     operator.press("Ctrl+R", key)
@@ -69,13 +69,13 @@ def test_a_note_is_typed_in_a_gauge_window(operator, key, size):
 
 def test_the_small_gauge_opens_away_from_the_menus_and_keeps_its_place(operator):
     small = operator.window.gauge_windows.small
-    operator.press("Shift+G")
+    operator.press("Ctrl+Shift+G")
     screen = small.screen().availableGeometry()
     assert screen.contains(small.geometry())
     assert small.y() > screen.center().y() and small.x() > screen.center().x()
     small.move(200, 210)
     place = small.geometry()
-    operator.press("Shift+G", "Shift+G")
+    operator.press("Ctrl+Shift+G", "Ctrl+Shift+G")
     assert small.geometry() == place
 
 
@@ -130,7 +130,7 @@ def test_monitor_on_a_file_gives_no_remedy(faulty_file, capsys):
 
 
 def test_the_top_bar_is_whole_at_the_smallest_width(operator):
-    operator.press("Ctrl+R", "I")
+    operator.press("Ctrl+R", "Ctrl+I")
     operator.wait(1)
     operator.window.resize(1, 1)
     operator.look()

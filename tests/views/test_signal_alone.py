@@ -30,7 +30,7 @@ def test_the_banner_offers_the_signal_alone_and_the_way_back(open_window, misrea
     assert "set aside" in words_in(banner) and operator.gauge.workload.value is not None
     assert not operator.window.alerts.isVisible()
 
-    operator.press("Shift+C")
+    operator.press(Id.SIGNAL_ALONE)
     operator.wait(2)
     assert operator.gauge.workload.value is None
 

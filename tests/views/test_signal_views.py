@@ -6,7 +6,7 @@ from scipy.signal import welch
 
 from mindgauge.app.engine.snapshot import RecentSignal
 from mindgauge.app.views import theme
-from mindgauge.app.views.command_ids import TABS
+from mindgauge.app.views.command_ids import TABS, Id
 from mindgauge.app.views.panels.bands import BandsView
 from mindgauge.app.views.panels.trace_strip import TraceStrip, TraceStyle
 from mindgauge.montage import CHANNELS
@@ -63,11 +63,11 @@ def test_a_pulse_is_drawn_at_its_time_and_to_scale_and_lost_samples_are_shaded(q
 
 
 def test_keys_set_the_traces_and_the_next_window_remembers(open_window, operator):
-    operator.press("+", "-", "-", ".", "F", "H")
+    operator.press("Ctrl++", "Ctrl+-", "Ctrl+-", Id.LONGER, Id.FILTERED, Id.CHANNELS)
     operator.pick("Occipital")
-    operator.press("H")
+    operator.press(Id.CHANNELS)
     operator.pick("O1")
-    operator.press("H")
+    operator.press(Id.CHANNELS)
     operator.pick("O2")  # the last channel stays
     wanted = TraceStyle(("O2",), (), 200, 20, False)
     assert operator.monitor.traces.view.names.trace_style == wanted
@@ -79,7 +79,7 @@ def test_pause_holds_the_traces_while_the_gauge_goes_on(operator):
     view = operator.monitor.traces.view
     operator.press("Space")
     operator.wait(7)
-    operator.press("+")
+    operator.press("Ctrl++")
     assert view.strip.x_of(5) == pytest.approx(view.width(), abs=3)
     assert operator.gauge.workload.value == round(operator.engine.snapshot().estimate.workload)
     operator.press("Space")
@@ -94,7 +94,7 @@ def test_band_power_is_scipys_in_both_sets_of_bands(operator):
     view = operator.monitor.analysis.view
     assert view.names[1] == "8–12 Hz"
     np.testing.assert_allclose(view.power_uv2[1], density[8:12].sum(axis=0), rtol=1e-6)
-    operator.press("Z")
+    operator.press(Id.NARROW_BANDS)
     assert view.names[3] == "beta 12–25 Hz"
     beta = (freqs_hz >= 12) & (freqs_hz < 25)
     np.testing.assert_allclose(view.power_uv2[3], density[beta].sum(axis=0), rtol=1e-6)
@@ -102,19 +102,19 @@ def test_band_power_is_scipys_in_both_sets_of_bands(operator):
 
 def test_closed_eyes_show_as_occipital_alpha_in_every_view(operator):
     analysis = operator.monitor.analysis
-    operator.press("E")
+    operator.press(Id.EYES_CLOSED)
     operator.wait(6)
-    operator.press("Ctrl+2")
+    operator.press(Id.SPECTRUM_TAB)
     freqs_hz, level_db = analysis.view.curves[3].getData()
     assert freqs_hz[4:][level_db[4:].argmax()] == pytest.approx(10, abs=1)
-    operator.press("Ctrl+3")
+    operator.press(Id.SPECTROGRAM_TAB)
     assert 5 + analysis.view.image.image[-6:, 5:].mean(axis=0).argmax() == pytest.approx(10, abs=1)
-    operator.press("Ctrl+4")
+    operator.press(Id.SCALP_TAB)
     assert CHANNELS[analysis.view.maps[1].values.argmax()] in ("O1", "O2")
 
 
 def test_head_motion_shows(operator):
-    operator.press("Ctrl+5")
+    operator.press(Id.MOTION_TAB)
     curve = operator.monitor.analysis.view.curves[0]
     assert abs(curve.getData()[1]).max() < 50
     operator.engine.source.wearer.motion = 0.5
@@ -124,7 +124,7 @@ def test_head_motion_shows(operator):
 
 def test_hidden_views_do_no_work(operator, monkeypatch):
     monkeypatch.setattr(operator.window.gauge_windows.large.gauge, "refresh", pytest.fail)
-    operator.press("Ctrl+4")
+    operator.press(Id.SCALP_TAB)
     monkeypatch.setattr(BandsView, "refresh", pytest.fail)
     operator.wait(1)
     before = operator.monitor.analysis.view.maps[0].values
@@ -140,12 +140,12 @@ def test_every_view_follows_the_theme(operator):
         return [image.pixelColor(2, image.height() - 2).lightness() for image in images]
 
     view = operator.monitor.traces.view
-    for number in range(1, len(TABS) + 1):
-        operator.press(f"Ctrl+{number}")
+    for tab in TABS.values():
+        operator.press(tab)
         assert max(lightness()) < 60
-        operator.press("L")
+        operator.press(Id.LIGHT)
         assert min(lightness()) > 200
-        operator.press("L")
+        operator.press(Id.LIGHT)
 
 
 @pytest.mark.parametrize("name", theme.THEMES)

@@ -36,7 +36,7 @@ def test_each_link_state_shows_its_remedy_and_the_first_sample_brings_the_monito
 
 def test_the_simulator_is_one_key_away(open_window):
     operator = open_window(FedSource())
-    operator.press("Ctrl+Shift+S")
+    operator.press(Id.SIMULATOR)
     until(lambda: operator.window.top_bar.badge.text() == "SIMULATED")
     assert operator.monitor.isVisible()
 
@@ -51,7 +51,9 @@ def test_one_of_two_dongles_is_picked_and_a_requested_recording_follows(
     operator = open_window(FedSource(), record=tmp_path / "run.edf")
     send(operator, LinkStatus(LinkState.SEVERAL_DONGLES, "Two.", "Pick.", ("SN1", "SN2")))
     operator.look()
-    operator.press("Tab", "Return")
+    operator.press("Space", "Return")
+    assert not opened
+    operator.window.waiting.dongles[1].click()
     assert [(text, options.serial) for text, options in opened] == [("headset", "SN2")]
     assert operator.engine.recording.path == tmp_path / "run.edf"
 
@@ -81,14 +83,14 @@ def test_bluetooth_searches_only_when_asked_and_the_user_picks(open_window, air)
     assert operator.sees(operator.monitor.isVisible)
     assert air.connected == [ours.name]
     assert operator.settings.bluetooth_id == ours.id
-    operator.press("Ctrl+Shift+S", "Ctrl+Shift+H")
+    operator.press(Id.SIMULATOR, Id.HEADSET)
     assert operator.engine.source.name == f"Headset {ours.id}"
 
 
 def test_choosing_the_dongle_forgets_the_bluetooth_headset(open_window):
     SettingsFile().save(Settings(bluetooth_id="E50202E9"))
     operator = open_window(FedSource())
-    operator.press("Ctrl+Shift+D")
+    operator.press(Id.DONGLE)
     assert operator.settings.headset_source == "headset"
 
 
@@ -121,7 +123,7 @@ def test_a_source_that_fails_says_why(open_window, seconds):
 
 
 def test_the_simulator_can_become_an_epoc_x(operator):
-    operator.press("Shift+X")
+    operator.press(Id.MODEL)
     operator.pick("EPOC X")
     operator.sees(lambda: operator.window.top_bar.stream.text() == "EPOC X · 256 Hz")
 

@@ -27,7 +27,7 @@ from ..dialogs.headsets import HeadsetsDialog
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
 from ..feed import Feed, Review, open_feed
-from ..widgets import ask
+from ..widgets import confirm
 from .recording import RecordingControl
 
 _EEG_FILES = f"EEG recordings (*{' *'.join(ONLY_EEG)})"
@@ -166,7 +166,8 @@ class Sources:
         question = "This ends the recording that is running. Its file is kept."
         if feed is None:
             return
-        if not context.feed.engine.recording or ask(context.window, question, "End it"):
+        is_recording = context.feed.engine.recording is not None
+        if not is_recording or confirm(context.window, question, "End it", "Keep recording"):
             self._switch(feed)
 
     def _prepare(

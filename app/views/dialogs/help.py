@@ -22,8 +22,8 @@ from .form import Dialog
 
 _COLUMNS = (
     (FILE_MENU, RECORD_MENU, WEARER_MENU),
-    (MARKERS_MENU, PLAYBACK_MENU, HELP_MENU),
-    (VIEW_MENU, SIMULATOR_MENU),
+    (MARKERS_MENU, HELP_MENU),
+    (PLAYBACK_MENU, VIEW_MENU, SIMULATOR_MENU),
 )
 
 
@@ -31,7 +31,7 @@ class KeysDialog(Dialog):
     def __init__(self, context: Context) -> None:
         super().__init__(context.window, "Keys")
         columns = [column(_key_table(context, titles), STRETCH) for titles in _COLUMNS]
-        self.fill(row(*columns, spacing=36))
+        self.fill(row(*columns, spacing=36), plain_label("The menus have the rest.", "small"))
 
 
 def _key_table(context: Context, titles: tuple[str, ...]) -> QGridLayout:
@@ -46,7 +46,7 @@ def _key_table(context: Context, titles: tuple[str, ...]) -> QGridLayout:
             key, text = key_text(context.actions[id]), id.value.text.rstrip("…")
             if id is Id.MARK_1:
                 key, text = "1 to 9", "Your own markers"
-            elif key.isdigit():
+            elif key.isdigit() or not key:
                 continue
             line = grid.rowCount()
             grid.addWidget(plain_label(key, "key"), line, 0)

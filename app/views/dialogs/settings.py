@@ -73,7 +73,7 @@ class SettingsDialog(Dialog):
         self._values["marker_labels"] = lambda: tuple(label.text().strip() for label in labels)
         self._values["interval_label"] = lambda: interval.text().strip()
         keys = ((f"Key {key}", label) for key, label in enumerate(labels, 1))
-        fields = form(*keys, ("Key I", interval))
+        fields = form(*keys, ("Interval", interval))
         fields.setVerticalSpacing(3)
         return fields, "Each key writes its text as a marker. I starts and ends an interval."
 

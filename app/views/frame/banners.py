@@ -8,7 +8,7 @@ from ...engine.signal_alone import CAUTION, DISAGREEMENT
 from ...engine.snapshot import Notice
 from .. import sound
 from ..command_ids import Id
-from ..commands import key_text
+from ..commands import with_key
 from ..context import Context
 from ..widgets import action_button, plain_label, row, set_tone
 
@@ -136,4 +136,4 @@ class NoticeBanner(Banner):
 
 def _name_with_key(context: Context, command: Id, text: str) -> None:
     action = context.actions[command]
-    action.setIconText(f"{text} ({key_text(action)})")
+    action.setIconText(with_key(text, action))

@@ -87,9 +87,7 @@ class WaitingScreen(QWidget):
         self.remedy.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.steps = [plain_label(role="muted") for _ in _DONGLE.steps]
         self.dongles: list[QPushButton] = []
-        self.streams = QPushButton("Pick a stream…")
-        self.streams.setAutoDefault(True)
-        self.streams.clicked.connect(context.actions[Id.LSL].trigger)
+        self.streams = self._button(Id.LSL, "Pick a stream…")
         self.streams.hide()
         self.ways = {command: self._button(command) for command in (Id.BLUETOOTH, Id.DONGLE)}
         self._dongle_list = column(self.streams)
@@ -136,12 +134,11 @@ class WaitingScreen(QWidget):
             button.setVisible(command in way.buttons)
         self._offer_dongles(link.serials if link and way is _DONGLE else ())
         self.streams.setVisible(feed.is_lsl and bool(failure or (link and link.serials)))
-        if not self.streams.isHidden():
-            self.streams.setFocus()
 
     def _button(self, command: Id, text: str = "") -> QPushButton:
         action, button = self._context.actions[command], QPushButton(text)
         button.setToolTip(key_text(action))
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # or a later space bar would press it
         button.clicked.connect(action.trigger)
         return button
 
@@ -154,8 +151,6 @@ class WaitingScreen(QWidget):
             button.setAutoDefault(True)  # so that Enter presses it
             button.clicked.connect(partial(self._pick, serial))
             self._dongle_list.addWidget(button)
-        if self.dongles:
-            self.dongles[0].setFocus()
 
     def _pick(self, serial: str, _checked: bool) -> None:
         self._pick_dongle(serial)

@@ -21,7 +21,7 @@ from ..context import Context
 from ..dialogs.form import dialog_button
 from ..feed import Review
 from ..guide.result_page import ResultPage
-from ..widgets import STRETCH, Card, ask, column, plain_label, row, set_tone, set_why_not
+from ..widgets import STRETCH, Card, column, confirm, plain_label, row, set_tone, set_why_not
 from .files_page import FilesPage
 
 _log = logging.getLogger(__name__)
@@ -63,7 +63,7 @@ class CalibrateDialog(QDialog):
 
     def reject(self) -> None:
         question = "The new profile is not saved. Discard it? The labels are kept."
-        if self.profile is None or ask(self, question, "Discard"):
+        if self.profile is None or confirm(self, question, "Discard", "Keep it"):
             super().reject()
 
     def done(self, result: int) -> None:
@@ -147,14 +147,14 @@ class CalibrateDialog(QDialog):
         if self.files_page.earlier is None:
             return f"Saving makes the new profile {name}."
         does = "replaces" if profile.starts_afresh else "adds these stretches to"
-        return f"Saving {does} the profile {name}. Its history (Shift+W) can take that back."
+        return f"Saving {does} the profile {name}. Its history can take that back."
 
     def _save(self) -> None:
         profile, earlier = self.profile, self.files_page.earlier
         assert profile is not None
         if earlier is not None and _loses_to(profile, earlier):
             question = f"The saved profile is better: {result_words.summary(earlier)}."
-            if ask(self, question, "Keep the saved one", "Replace it") != "Replace it":
+            if not confirm(self, question, "Replace it", "Keep the saved one"):
                 return
         name = full_name(profile.wearer, profile.work)
         try:

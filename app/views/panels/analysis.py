@@ -36,7 +36,7 @@ class AnalysisPanel(Card):
             self._tabs.addTab(tab.title())
             self._tabs.setTabToolTip(index, context.actions[id].toolTip())
             context.commands.add(id, partial(self._go_to, tab))
-        self._bands = MenuButton("Bands", "Which bands (Z)", self._list_bands)
+        self._bands = MenuButton("Bands", "Which bands", self._list_bands)
         self._edits = []
         for command, text in {Id.RENAME_MARKER: "Rename", Id.DELETE_MARKER: "Delete"}.items():
             context.actions[command].setIconText(text)

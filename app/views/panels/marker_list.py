@@ -110,6 +110,4 @@ class MarkerList(QTableView):
         if not self._table.markers and (viewport := self.viewport()):
             with QPainter(viewport) as painter:
                 painter.setPen(theme.colour("muted"))
-                painter.drawText(
-                    viewport.rect(), CENTRE, "No markers yet. Press M, T, I or 1 to 9."
-                )
+                painter.drawText(viewport.rect(), CENTRE, "No markers yet. Press M, T or 1 to 9.")

@@ -17,7 +17,7 @@ from .timeline_plot import TimelinePlot
 _SHORTEST_S = 120
 _GROWTH = 1.25
 _HOW_TO_LABEL = (
-    "Drag along the timeline, or press K, to label a stretch as easy, hard, rest or by a name. "
+    "Drag along the timeline to label a stretch as easy, hard, rest or by a name. "
     "A click jumps, and the wheel zooms."
 )
 _HOW_TO_EDIT = (

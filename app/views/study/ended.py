@@ -3,7 +3,6 @@
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QFrame
 
-from ..commands import key_text
 from ..widgets import ShortLabel, action_button, row
 
 
@@ -15,7 +14,7 @@ class EndedStrip(QFrame):
         self.setProperty("role", "banner")
         self.setAccessibleName("The study has ended")
         self.text = ShortLabel("strong")
-        next_participant.setIconText(f"Next participant ({key_text(next_participant)})")
+        next_participant.setIconText("Next participant")
         close = QAction("Close", self)
         close.triggered.connect(self.hide)
         layout = row(self.text, action_button(next_participant), action_button(close))

@@ -50,6 +50,8 @@ class StudyRunner(QFrame):
         self.pause_button.clicked.connect(self._toggle_pause)
         self.stop_button = QPushButton("St&op")
         self.stop_button.clicked.connect(self._confirm_stop)
+        for button in (self.done_button, self.stop_button):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # or a later space bar would press it
         buttons = row(self.done_button, self.pause_button, self.stop_button)
         layout = row(self._title, self._activity, self._progress, buttons, spacing=16)
         layout.setStretch(1, 1)
