@@ -98,7 +98,7 @@ def test_overlapping_files_add_their_shared_time_once(tmp_path):
     stored.write(tmp_path / "c.edf", chunk.cut(30 * 128, 50 * 128), at_s=30)
     entries, left_out = gather([tmp_path], ReadOptions())
     assert [entry.new_periods for entry in entries] == [((0, 40),), ((15, 35),)]
-    assert left_out == ["c.edf repeats the signal of a.edf, so it does not count again."]
+    assert left_out == ["c.edf repeats the signal of b.edf, so it does not count again."]
     page = render_report(entries)
     assert "<dt>Signal</dt><dd>1:00</dd>" in page
     assert '<td>Time in all</td><td class="n">1:00</td>' in page

@@ -97,7 +97,7 @@ class SeenSignal:
             for shift_s in _agreed(found)
             if not _is_another_run(excerpt.recording, earlier.recording, shift_s)
         ]
-        return sorted(repeats, key=lambda repeat: repeat.start_s)
+        return sorted(repeats, key=lambda repeat: (repeat.start_s, -repeat.end_s))
 
 
 def new_periods(excerpt: Excerpt, repeats: Iterable[Repeat]) -> list[tuple[float, float]]:
