@@ -17,7 +17,8 @@ def add_session_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="headset",
         metavar="SOURCE",
-        help="headset (the default), simulator[:MODEL], lsl[:NAME], a recording, or a capture",
+        help="headset (by its dongle), bluetooth[:ID], simulator[:MODEL], lsl[:NAME], a recording, "
+        "or a capture",
     )
     add("--profile", metavar="P", help="a wearer's NAME or NAME:KIND, a profile's path, or stew")
     add("--seconds", type=positive, metavar="N", help="stop after N seconds of signal")

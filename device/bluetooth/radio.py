@@ -166,7 +166,7 @@ class Radio:
     def _send(self, until_s: float) -> None:
         oldest_s = until_s - 2 * ROUND_S
         self._heard = {name: heard for name, heard in self._heard.items() if heard[0] > oldest_s}
-        nearby = tuple(sorted(self._heard))
+        nearby = tuple(self._heard)  # as first heard, so that no row of a list moves under a click
         notifications, self._notifications = self._notifications, []
         self._tell(News(until_s, self._phase, self._cause, nearby, self._headset, notifications))
 
@@ -186,5 +186,7 @@ def _words_of(error: Exception) -> str:
     has_no_bus = isinstance(error, FileNotFoundError | ConnectionRefusedError)
     if has_no_bus or (isinstance(error, BleakDBusError) and error.dbus_error == _NO_SERVICE):
         return "the system's Bluetooth service is not running"
+    if isinstance(error, BleakDBusError) and not error.dbus_error.startswith("org.bluez."):
+        return error.dbus_error.rpartition(".")[2]  # the rest is long, and differs at each try
     words = error.args[0] if isinstance(error, BleakBluetoothNotAvailableError) else str(error)
     return str(words).rstrip(".") or type(error).__name__

@@ -13,7 +13,7 @@ from ..clock import now
 from ..decoding.keys import Clues
 from ..decoding.receiver import Receiver
 from ..pump.restarting import restarting
-from ..source import DeviceError, LinkStatus, Source
+from ..source import DeviceError, LinkState, LinkStatus, Source
 from . import status
 from .news import HEADSET_ID, News, id_in
 from .pump_client import BluetoothPump
@@ -90,6 +90,8 @@ class BluetoothSource(Source):
         if news.headset is None:
             self._joiner = None
             why = status.trouble(news) or status.not_connected(self.headset_id, news)
+            if self.clues.bluetooth and why.state is LinkState.NO_HEADSET:
+                why = status.SILENT  # it has worked, so a newcomer's advice would mislead
             yield from receiver.absent(why, news.until_s)
             return
         if self._joiner is None:

@@ -15,8 +15,8 @@ _ACCESS_REMEDIES = {
     "Privacy & Security, Bluetooth.",
 }
 _FIND_REMEDY = (
-    "Switch the headset on and unplug its dongle, which it prefers to Bluetooth. Close other "
-    "headset software. The first EPOC has no Bluetooth, and needs its dongle."
+    "Switch the headset off and on, and unplug its dongle, which it prefers to Bluetooth. Close "
+    "other headset software. The first EPOC has no Bluetooth, and needs its dongle."
 )
 
 LOOKING = LinkStatus(LinkState.NO_HEADSET, "Looking for headsets by Bluetooth.")
@@ -28,7 +28,7 @@ SWITCHED_OFF = LinkStatus(
 SILENT = LinkStatus(
     LinkState.SILENT,
     "The headset has stopped sending by Bluetooth.",
-    "Switch it on, charge it, and keep it near the computer.",
+    "Switch it on, charge it, keep it near the computer, and leave its dongle unplugged.",
 )
 
 

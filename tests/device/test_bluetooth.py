@@ -130,7 +130,7 @@ def test_the_headset_is_let_go_when_the_program_is_killed(air, monkeypatch):
         ("no-service", "no-adapter", "service is not running"),
         ("POWERED_OFF", "bluetooth-off", "Switch it on"),
         ("DENIED_BY_USER", "no-permission", "group bluetooth|rivacy"),
-        ("bus-denied", "no-permission", "group bluetooth|rivacy"),
+        ("bus-denied", "no-permission", "use Bluetooth (AccessDenied)."),
     ],
 )
 def test_each_fault_of_the_computer_has_its_remedy(air, error, state, remedy):

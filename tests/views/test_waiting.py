@@ -72,7 +72,7 @@ def test_bluetooth_searches_only_when_asked_and_the_user_picks(open_window, air)
     until(lambda: dialog.list.count() == 2)
     operator.press("Return")
     assert operator.dialog is dialog
-    dialog.list.setCurrentRow(1)
+    dialog.list.setCurrentRow(0)
     air.set(theirs)
     until(lambda: dialog.list.count() == 1)
     operator.press("Return")  # the chosen one has gone, and the other must not take its place

@@ -19,7 +19,7 @@ from bleak import exc  # noqa: E402 (the real module, which the line above makes
 
 ERRORS = {
     "no-service": exc.BleakDBusError("org.freedesktop.DBus.Error.ServiceUnknown", []),
-    "bus-denied": exc.BleakDBusError("org.freedesktop.DBus.Error.AccessDenied", []),
+    "bus-denied": exc.BleakDBusError("org.freedesktop.DBus.Error.AccessDenied", ["Rejected…"]),
     **{
         reason.name: exc.BleakBluetoothNotAvailableError("The system's own words.", reason)
         for reason in exc.BleakBluetoothNotAvailableReason
