@@ -26,6 +26,8 @@ class Figures:
     mean: float | None = None
     peak: float | None = None
     """The highest one-minute mean. A stretch of under a minute has none."""
+    peak_s: float | None = None
+    """When that minute ended."""
     high_share: float | None = None
     """Of the readings with a number, those that the dial called High. It needs a profile."""
     withheld_share: float | None = None
@@ -48,21 +50,27 @@ def as_array(estimates: Iterable[Estimate]) -> Readings:
     return np.fromiter(map(row_of, estimates), READING)
 
 
-def figures_of(readings: Readings, start_s: float, end_s: float) -> Figures:
-    """If any of the readings come from a profile, only those count: the others have no scale."""
+def figures_of(readings: Readings, start_s: float, end_s: float, away_s: float = 0.0) -> Figures:
+    """If any of the readings come from a profile, only those count: the others have no scale.
+
+    `away_s` is time within the stretch in which no reading was due, such as a pause.
+    """
     t = readings["t"]
     inside = readings[t.searchsorted(start_s + WINDOW_S) : t.searchsorted(end_s, "right")]
-    n_due = max(len(inside), int((end_s - start_s - WINDOW_S) / STEP_S))
+    n_due = max(len(inside), int((end_s - start_s - away_s - WINDOW_S) / STEP_S))
     counted = inside[np.isfinite(inside["workload"])]
     withheld_share = 1 - len(counted) / n_due if n_due > 0 else None
     if not len(counted):
         return Figures(withheld_share=withheld_share)
     if calibrated := bool(counted["calibrated"].any()):
         counted = counted[counted["calibrated"]]
-    means = minute_means(counted)[counted["t"] >= start_s + WINDOW_S + MINUTE_S - STEP_S]
+    is_whole = counted["t"] >= start_s + WINDOW_S + MINUTE_S - STEP_S
+    means = np.where(is_whole, minute_means(counted), np.nan)
+    peak_at = np.nanargmax(means) if np.isfinite(means).any() else None
     return Figures(
         mean=float(counted["workload"].mean()),
-        peak=float(np.nanmax(means)) if np.isfinite(means).any() else None,
+        peak=None if peak_at is None else float(means[peak_at]),
+        peak_s=None if peak_at is None else float(counted["t"][peak_at]),
         high_share=float(counted["is_high"].mean()) if calibrated else None,
         withheld_share=withheld_share,
         calibrated=calibrated,
@@ -73,8 +81,12 @@ def figures_of(readings: Readings, start_s: float, end_s: float) -> Figures:
 
 def mean_of(stretches: Iterable[Figures]) -> float | None:
     """The mean over all the readings of several stretches, which must be on one scale."""
-    read = [(each.mean, each.read_s) for each in stretches if each.mean is not None]
-    return sum(mean * s for mean, s in read) / sum(s for _, s in read) if read else None
+    return _weighted((each.mean, each.read_s) for each in stretches)
+
+
+def high_share_of(stretches: Iterable[Figures]) -> float | None:
+    """The share of all the readings of several stretches that the dial called High."""
+    return _weighted((each.high_share, each.read_s) for each in stretches)
 
 
 def minute_means(readings: Readings) -> Array:
@@ -88,3 +100,8 @@ def minute_means(readings: Readings) -> Array:
         2 * n_read * STEP_S >= MINUTE_S, n_read, np.nan
     )
     return means
+
+
+def _weighted(figures: Iterable[tuple[float | None, float]]) -> float | None:
+    known = [(value, read_s) for value, read_s in figures if value is not None]
+    return sum(value * s for value, s in known) / sum(s for _, s in known) if known else None

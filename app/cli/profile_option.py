@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ...models.profile import Profile
-from ..offline.readings import origin_note, other_person_warning
+from ..offline.readings import gauge_to_show, misfiled_warning, origin_note, other_person_warning
 from ..storage.profiles import choice_notice, load_profile
 from ..storage.recordings import Recording
 from .opening import warn
@@ -27,5 +27,7 @@ def tell_origin(recordings: Sequence[Recording], profile: Profile | None) -> Non
     for note, count in Counter(origin_note(each, profile) for each in recordings).items():
         tell(printable(f"{count} of {len(recordings)}: {note}" if len(recordings) > 1 else note))
     for recording in recordings:
-        if warning := other_person_warning(recording, profile):
+        stored, person = gauge_to_show(recording, profile), recording.details.participant
+        misfiled = misfiled_warning(stored.profiles, person) if stored else ""
+        if warning := misfiled or other_person_warning(recording, profile):
             warn(recording.path, [warning])

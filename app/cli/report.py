@@ -1,7 +1,7 @@
-"""Write one offline HTML page about a recording or a study.
+"""Write one offline HTML page about a shift, a folder of shifts or a study.
 
-It shows the readings and alerts as they were recorded, and signal quality; for each condition,
-spectra, scalp maps, ratings, response times and correctness; and paired tests across participants.
+A shift gets a debrief, with its findings, chart and phases. Several get a history, by person,
+scenario and day. A study gets each condition's figures, and paired tests across participants.
 """
 
 import argparse
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..offline.entries import gather
-from ..offline.report.page import is_report, render_report
+from ..offline.report.page import is_report, render_report, reported
 from ..storage.disk import write_atomically
 from .opening import add_read_options, read_options, tell_written, warn_of, with_progress
 from .options import add_json
@@ -18,6 +18,7 @@ from .profile_option import chosen_profile, tell_origin
 EXAMPLES = """
 mindgauge report shift.edf -o shift.html
 mindgauge report shift.edf --profile P07 -o again.html
+mindgauge report shifts-folder -o history.html
 mindgauge report study-folder -o study.html
 mindgauge report dataset.csv -o study.html
 """
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.output} exists, and is not an earlier report. Pick another name.")
     profile = chosen_profile(args)
     entries, left_out = gather(args.inputs, read_options(args))
-    recordings = [entry.recording for entry in entries]
+    recordings = [entry.recording for entry in reported(entries)]
     warn_of(recordings, left_out)
     tell_origin(recordings, profile)
     page = render_report(entries, profile, left_out, with_progress(recordings, "Reading"))

@@ -43,6 +43,8 @@ class Entry:
     new_periods: tuple[tuple[float, float], ...] = ()
     """The start and end of each period that no other entry's time counts already."""
     session: str = ""
+    is_listed: bool = False
+    """A data set names it, with its person and its blocks."""
 
     @property
     def order(self) -> tuple[str, datetime]:
@@ -184,6 +186,5 @@ def _listed(path: Path, options: ReadOptions, left_out: list[str]) -> Iterator[E
     for each in stretches:
         by_file[each.path, each.person].append(each)
     for (_, person), blocks in by_file.items():
-        yield Entry(
-            open_labelled(blocks, options), person, tuple(blocks), session=blocks[0].session
-        )
+        recording = open_labelled(blocks, options)
+        yield Entry(recording, person, tuple(blocks), session=blocks[0].session, is_listed=True)

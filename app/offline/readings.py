@@ -1,6 +1,6 @@
 """Which readings a review, a report or an export shows, and the words that say so."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from ...models.profile import Profile
 from ..engine.pipeline import Pipeline
 from ..engine.signal_alone import chunks_to_judge
 from ..engine.sitting.replayed import ReplayedSitting
-from ..storage.profiles import BUILT_IN
+from ..storage.profiles import BUILT_IN, tidy
 from ..storage.recordings import Play, ProfileUse, Recording, StoredGauge
 
 
@@ -68,22 +68,32 @@ def origin_note(recording: Recording, profile: Profile | None) -> str:
 
 def wearers_of(recording: Recording) -> list[str]:
     """Those whose own profiles were in use, in order."""
-    uses = recording.stored_gauge.profiles if recording.stored_gauge else []
-    return list(dict.fromkeys(use.wearer for use in uses if use.wearer not in ("", BUILT_IN)))
+    return other_wearers(recording.stored_gauge.profiles if recording.stored_gauge else [], "")
+
+
+def other_wearers(uses: Iterable[ProfileUse], person: str) -> list[str]:
+    """Those whose own profiles were in use, other than this person. Case is ignored."""
+    own = ("", BUILT_IN, tidy(person).casefold())
+    return list(dict.fromkeys(use.wearer for use in uses if tidy(use.wearer).casefold() not in own))
 
 
 def other_person_warning(recording: Recording, profile: Profile | None, person: str = "") -> str:
-    """Empty if the profile may be the wearer's own, or the file names nobody."""
+    """Empty if a profile that reads it again may be the wearer's own, or the file names nobody."""
     if profile is None or profile.wearer == BUILT_IN:
         return ""
-    names = wearers_of(recording)
-    own, participant = profile.wearer.casefold(), person or recording.details.participant
-    if participant and not names:
-        names = [participant]
-    others = [name for name in names if name.casefold() != own]
-    if not others:
+    is_corrected = recording.correction and recording.correction.participant
+    uses = recording.stored_gauge.profiles if recording.stored_gauge and not is_corrected else []
+    if others := " and ".join(other_wearers(uses, profile.wearer)):
+        return f"The profile is {profile.wearer}’s, but {others} wore the headset."
+    return misfiled_warning([use_of(profile)], person or recording.details.participant)
+
+
+def misfiled_warning(uses: Iterable[ProfileUse], person: str) -> str:
+    """Empty if these profiles are those of the person whom the recording is filed under."""
+    owners = " and ".join(f"{name}’s" for name in other_wearers(uses, person))
+    if not (person and owners):
         return ""
-    return f"The profile is {profile.wearer}’s, but {' and '.join(others)} wore the headset."
+    return f"The profile is {owners}, but the recording is filed under {person}."
 
 
 def _gauge_name(profile: Profile | None) -> str:

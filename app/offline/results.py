@@ -12,7 +12,7 @@ from ...dsp.quality import OK
 from ...dsp.spectra import periodograms
 from ...dsp.windows import WINDOW_S, Array, Mask
 from ...models.estimate import Estimate
-from ...models.figures import Figures, as_array, figures_of
+from ...models.figures import Figures, Readings, as_array, figures_of
 from ...models.profile import Profile
 from ...montage import CHANNELS
 from ..storage.datasets import Stretch
@@ -67,6 +67,33 @@ class Result:
         return self.end_s - self.start_s
 
     @property
+    def spans(self) -> list[tuple[float, float]]:
+        """Its time without pauses, and without what another entry counts, such as a refresh."""
+        recording = self.entry.recording
+        rate_hz = recording.info.rate_hz
+        # `gather` has already given each block to one entry alone.
+        periods = ((self.start_s, self.end_s),) if self.block else self.entry.new_periods
+        spans = (
+            (max(self.start_s, from_s, first / rate_hz), min(self.end_s, to_s, stop / rate_hz))
+            for first, stop in recording.played_spans
+            for from_s, to_s in periods
+        )
+        return [(start_s, end_s) for start_s, end_s in spans if start_s < end_s]
+
+    @property
+    def counted_s(self) -> float:
+        return sum(end_s - start_s for start_s, end_s in self.spans)
+
+    def own(self, readings: Readings) -> Readings:
+        """Those of its recording's readings that it counts."""
+        t = readings["t"]
+        pieces = (
+            readings[t.searchsorted(start_s + WINDOW_S) : t.searchsorted(end_s, "right")]
+            for start_s, end_s in self.spans
+        )
+        return np.concatenate([readings[:0], *pieces])
+
+    @property
     def started(self) -> datetime | None:
         """Its local time, if the recording tells."""
         start = self.entry.recording.start
@@ -112,7 +139,7 @@ def results_of(
     whole, *rest = (
         replace(
             each,
-            figures=figures_of(values, each.start_s, each.end_s),
+            figures=_figures(each, values),
             profiles=_in_use(uses, each),
             trials=tuple(
                 row for row in trials if each.start_s <= row.onset_s + _TRIAL_SLACK_S < each.end_s
@@ -147,6 +174,12 @@ def _stretches_of(entry: Entry) -> Iterator[Result]:
             phase.start_s < end_s and start_s < phase.end_s for start_s, end_s in entry.new_periods
         ):
             yield Result(entry, phase.name, phase.start_s, phase.end_s)
+
+
+def _figures(result: Result, readings: Readings) -> Figures:
+    refills_s = WINDOW_S * max(len(result.spans) - 1, 0)
+    away_s = result.duration_s - result.counted_s + refills_s
+    return figures_of(result.own(readings), result.start_s, result.end_s, away_s)
 
 
 def _in_use(uses: Sequence[ProfileUse], result: Result) -> tuple[ProfileUse, ...]:

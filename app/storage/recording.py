@@ -39,6 +39,11 @@ class Details:
     session: str = ""
     """If it is empty, a person's recordings are numbered by their starts."""
 
+    @property
+    def is_calibration(self) -> bool:
+        """Whether the guide recorded it, for a calibration or a refresh."""
+        return self.study in ("Calibration", "Refresh")
+
 
 @dataclass(frozen=True)
 class Correction:

@@ -101,7 +101,6 @@ def test_overlapping_files_add_their_shared_time_once(tmp_path):
     assert left_out == ["c.edf repeats the signal of b.edf, so it does not count again."]
     page = render_report(entries)
     assert "<dt>Signal</dt><dd>1:00</dd>" in page
-    assert '<td>Time in all</td><td class="n">1:00</td>' in page
 
 
 def test_one_signal_under_two_names_is_kept_and_told(tmp_path):

@@ -2,7 +2,9 @@
 
 import base64
 import io
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import matplotlib
 import numpy as np
@@ -14,43 +16,59 @@ from scipy.interpolate import RBFInterpolator
 
 from ....dsp.windows import Array
 from ....montage import POSITIONS
+from ...storage.datasets import MODERATE
+from ...storage.markers import BlockLabel
 from ..results import FREQS_HZ
 from .study import mean, standard_error
 
-# Okabe and Ito's colours, which stay apart with any colour blindness.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444c57")
-_DASHES = ("-", "--", ":", "-.")
+LEVEL_COLOURS = {"low": "#0b69b0", MODERATE: "#8a6500", "high": "#b95000", "rest": "#08785f"}
+"""As in the window's light theme."""
+
+_OTHER_COLOUR = "#444c57"
+_DASHES = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2), (2, 4))
 _INK, _FAINT = "#566376", "#e3e8ef"
 _RIM = 1.12
 _SENSORS = np.array(list(POSITIONS.values()))
 
 
-def colour(condition: int) -> str:
-    return _COLOURS[condition % len(_COLOURS)]
+@dataclass(frozen=True)
+class Pen:
+    """How a condition is drawn. Its level gives the colour, and dashes tell its like apart."""
+
+    colour: str
+    dashes: tuple[float, ...]
 
 
-def spectra(db: Array, limits_db: tuple[float, float]) -> str:
+def pens_for(conditions: Sequence[BlockLabel]) -> dict[BlockLabel, Pen]:
+    pens, counts = {}, Counter[str]()
+    for label in conditions:
+        colour = LEVEL_COLOURS.get(label.level, _OTHER_COLOUR)
+        pens[label] = Pen(colour, _DASHES[counts[colour] % len(_DASHES)])
+        counts[colour] += 1
+    return pens
+
+
+def spectra(db: Array, pens: Sequence[Pen], limits_db: tuple[float, float]) -> str:
     """(people, conditions, f): each condition's mean, within its standard error."""
     axes = _axes(5.4, 2.7)
     freqs_hz, middles, errors = FREQS_HZ[1:], mean(db)[:, 1:], standard_error(db)[:, 1:]
-    for n, (middle, error) in enumerate(zip(middles, errors, strict=True)):
-        dashes = _DASHES[n // len(_COLOURS) % len(_DASHES)]
-        axes.fill_between(freqs_hz, middle - error, middle + error, fc=colour(n), alpha=0.1)
-        axes.plot(freqs_hz, middle, dashes, color=colour(n), lw=1.4)
+    for pen, middle, error in zip(pens, middles, errors, strict=True):
+        axes.fill_between(freqs_hz, middle - error, middle + error, fc=pen.colour, alpha=0.1)
+        axes.plot(freqs_hz, middle, ls=(0, pen.dashes), color=pen.colour, lw=1.4)
     axes.set(xlim=(1, FREQS_HZ[-1]), ylim=limits_db, xticks=[4, 8, 12, 25, 40])
     axes.set_xlabel("Hz", color=_INK, size=8)
     axes.set_ylabel("dB re 1 µV²/Hz", color=_INK, size=8)
     return _svg(axes)
 
 
-def by_person(values: Array, unit: str) -> str:
+def by_person(values: Array, pens: Sequence[Pen], unit: str) -> str:
     """(people, conditions): a thin line for each person, and the mean with its standard error."""
     axes = _axes(3.0, 2.3)
     places = np.arange(values.shape[1])
     axes.plot(places, values.T, ".-", color=_INK, alpha=0.28, lw=0.7, ms=3)
     for n, (middle, error) in enumerate(zip(mean(values), standard_error(values), strict=True)):
         axes.errorbar(
-            n, middle, np.nan_to_num(error), fmt="o", color=colour(n), ms=7, mec="white", lw=2
+            n, middle, np.nan_to_num(error), fmt="o", color=pens[n].colour, ms=7, mec="white", lw=2
         )
     axes.set_xticks(places, [str(n + 1) for n in places])
     axes.set_xlim(-0.5, len(places) - 0.5)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
 import jinja2
@@ -17,18 +17,19 @@ from ....models.profile import Profile
 from ....montage import CHANNELS, REGIONS
 from ....resources import FOLDER
 from ...storage.datasets import UNNAMED
+from ...storage.markers import ISA
 from ...storage.profiles import BUILT_IN, shown_name
 from ...storage.recordings import Play, Recording, must_be_recording
 from ...time_text import clock_text
 from ...version import VERSION
 from ..entries import Entry
 from ..results import ARTEFACT_UV
-from . import figures
+from . import debrief, figures, history, trust
 from .paired import FEWEST_PEOPLE, MOST_FULLY_COMPARED, compare
 from .shift import SHORTEST_SPELL_S
 from .study import Comparison, mean, pool, standard_error
-from .summary import summarise
-from .timeline import WIDTH, draw_timeline
+from .summary import is_shift, summarise
+from .timeline import WIDTH, draw_overlay, draw_timeline
 
 
 @dataclass(frozen=True)
@@ -45,29 +46,45 @@ def render_report(
     left_out: Sequence[str] = (),
     play: Play = Recording.chunks,
 ) -> str:
-    as_whole = not any(entry.stretches for entry in entries)
-    summaries = [summarise(entry, profile, as_whole, play) for entry in entries]
+    """A debrief of one shift, a history of several, or the report of a study."""
+    kept = reported(entries)
+    is_study = not all(map(is_shift, kept))
+    as_whole = not (is_study and any(entry.stretches for entry in kept))
+    summaries = [summarise(entry, profile, as_whole, play) for entry in kept]
+    shifts = [summary for summary in summaries if is_shift(summary.entry)]
     study = pool(summaries)
+    pens = figures.pens_for(study.conditions)
     states = sum((summary.states for summary in summaries), Counter[str]())
     has_spectra = np.isfinite(study.psd).any()
     return _template().render(
-        title=_title(entries),
+        title=_title(kept, "recordings" if is_study else "shifts"),
+        is_study=is_study,
         summaries=summaries,
+        numbers={shift: n for n, shift in enumerate(shifts, 1)},
+        history=history.history_of(shifts) if len(shifts) > 1 else None,
         study=study,
         profile=profile,
         left_out=left_out,
+        n_calibrations=len(entries) - len(kept),
         uncalibrated=any(not use.wearer for each in summaries for use in each.shift.profiles),
-        n_people=len({entry.person for entry in entries}),
-        simulated=[entry for entry in entries if entry.recording.info.simulated],
-        total_s=sum(entry.new_s for entry in entries),
-        lost_s=sum(entry.lost_s for entry in entries),
-        incomplete=[entry.recording for entry in entries if entry.recording.lacks_signal],
+        n_people=len({entry.person.casefold() for entry in kept}),
+        days=sorted({e.recording.start.date() for e in kept if e.recording.start}),
+        simulated=[entry for entry in kept if entry.recording.info.simulated],
+        total_s=sum(summary.results.whole.counted_s for summary in summaries),
+        lost_s=sum(summary.lost_s for summary in summaries),
+        incomplete=[entry.recording for entry in kept if entry.recording.lacks_signal],
         answered=states[OK] / states.total() if states else math.nan,
-        spectra=_spectra(study) if has_spectra else {},
+        spectra=_spectra(study, list(pens.values())) if has_spectra else {},
         maps=_maps(study) if has_spectra else [],
-        colours={label: figures.colour(n) for n, label in enumerate(study.conditions)},
+        pens=pens,
         now=datetime.now(),
     )
+
+
+def reported(entries: Sequence[Entry]) -> list[Entry]:
+    """All of them, but for the calibrations in what is otherwise a set of shifts."""
+    rest = [e for e in entries if e.is_listed or not e.recording.details.is_calibration]
+    return rest if rest and all(map(is_shift, rest)) else list(entries)
 
 
 def is_report(path: Path) -> bool:
@@ -96,7 +113,9 @@ def _template() -> jinja2.Template:
         standard_error=standard_error,
         by_person=figures.by_person,
         compare=compare,
-        time_of_day=_time_of_day,
+        overlay=draw_overlay,
+        percent=lambda place: f"{100 * place / WIDTH:.2f}%",
+        time_of_day=debrief.time_of_day,
         timeline=draw_timeline,
     )
     environment.globals.update(
@@ -105,34 +124,36 @@ def _template() -> jinja2.Template:
         BUILT_IN=BUILT_IN,
         CHANNELS=CHANNELS,
         FEWEST_PEOPLE=FEWEST_PEOPLE,
+        ISA=ISA,
+        LEVEL_COLOURS=figures.LEVEL_COLOURS,
         MOST_FULLY_COMPARED=MOST_FULLY_COMPARED,
         OK=OK,
         REGIONS=REGIONS,
         SHORTEST_SPELL_S=SHORTEST_SPELL_S,
+        TLX="overall-nasa-tlx",
         UNNAMED=UNNAMED,
         VERSION=VERSION,
         WIDTH=WIDTH,
+        answers=history,
+        debrief=debrief,
+        trust=trust,
     )
     return environment.get_template("page.html")
 
 
-def _time_of_day(recording: Recording, t_s: float) -> str:
-    assert recording.start is not None
-    return f"{recording.start + timedelta(seconds=t_s):%H:%M:%S}"
-
-
-def _title(entries: Sequence[Entry]) -> str:
+def _title(entries: Sequence[Entry], noun: str) -> str:
     studies = {entry.recording.details.study for entry in entries}
     if len(entries) == 1:
         named = [text for text in (entries[0].person, *studies) if text not in ("", UNNAMED)]
         return " · ".join(named) or entries[0].recording.path.name
-    return studies.pop() if len(studies) == 1 and all(studies) else f"{len(entries)} recordings"
+    return studies.pop() if len(studies) == 1 and all(studies) else f"{len(entries)} {noun}"
 
 
-def _spectra(study: Comparison) -> dict[str, str]:
+def _spectra(study: Comparison, pens: Sequence[figures.Pen]) -> dict[str, str]:
     db = {region: study.spectra_db(sensors) for region, sensors in REGIONS.items()}
     low, high = _limits(np.array([mean(values)[:, 1:] for values in db.values()]))
-    return {region: figures.spectra(values, (low - 2, high + 2)) for region, values in db.items()}
+    limits = low - 2, high + 2
+    return {region: figures.spectra(values, pens, limits) for region, values in db.items()}
 
 
 def _maps(study: Comparison) -> list[_Maps]:
@@ -158,5 +179,7 @@ def _limits(values: Array) -> tuple[float, float]:
     return low, max(math.ceil(known.max()), low + 1)
 
 
-def _figure(value: float, pattern: str = ".1f") -> str:
-    return format(value, pattern).replace("-", "−") if math.isfinite(value) else "–"
+def _figure(value: float | None, pattern: str = ".1f") -> str:
+    if value is None or not math.isfinite(value):
+        return "–"
+    return format(value, pattern).replace("-", "−")

@@ -1,19 +1,26 @@
 """What a report shows of one recording, from its results."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from ....dsp.windows import STEP_S, Array
-from ....models.figures import Figures
+from ....dsp.windows import Array
+from ....models.figures import Figures, Readings, as_array
 from ....models.profile import Profile
 from ...engine.signal_alone import signal_alone_notes
 from ...storage.datasets import UNNAMED
-from ...storage.markers import BlockLabel
+from ...storage.markers import (
+    BEGIN_PREFIX,
+    PHASE_PREFIX,
+    STUDY_BEGUN,
+    BlockLabel,
+    Marker,
+    is_note,
+    phases_in,
+)
 from ...storage.recordings import Play, TrialRow
 from ..entries import Entry, label_of
-from ..readings import origin_note, other_person_warning, use_of
+from ..readings import misfiled_warning, origin_note, other_person_warning, use_of
 from ..results import RecordingResults, Result, Spectra, results_of
 from .shift import Shift, describe_shift
 
@@ -47,10 +54,11 @@ class Observations:
 class Summary:
     entry: Entry
     results: RecordingResults
-    t: Array
-    """The end of every window."""
-    workload: Array
-    """NaN where withheld."""
+    readings: Readings
+    phases: dict[str, Result]
+    notes: list[Marker]
+    """What the operator or another program wrote, in order of time."""
+    other_markers: list[Marker]
     states: Counter[str]
     sensor_shares: Array
     """(14,) the share of the recording, without its pauses, in which each sensor was clean."""
@@ -60,12 +68,20 @@ class Summary:
     origin: str
     """Where the readings come from, as a sentence."""
     other_person: str
-    """A warning, if the profile that read it again is not the wearer's."""
+    """A warning, if the readings came from a profile that is not this person's."""
 
     @property
     def warnings(self) -> list[str]:
         recording = self.entry.recording
         return [*map(str, recording.warnings), *signal_alone_notes(recording)]
+
+    @property
+    def paused_s(self) -> float:
+        return self.entry.new_s - self.results.whole.counted_s
+
+    @property
+    def lost_s(self) -> float:
+        return max(self.entry.lost_s - self.paused_s, 0.0)
 
     @property
     def clean_share(self) -> float:
@@ -78,31 +94,53 @@ def summarise(entry: Entry, profile: Profile | None, as_whole: bool, play: Play)
     readings, stored = results.readings, results.stored
     conditions: dict[BlockLabel, list[Result]] = {WHOLE: results.periods} if as_whole else {}
     for result in results.stretches:
-        if result.block:
+        if result.block and not as_whole:
             conditions.setdefault(label_of(result.block), []).append(result)
-    t, workload = np.array([(each.t, each.workload) for each in readings], float).reshape(-1, 2).T
-    t, workload = _with_holes(t, workload)
+    values, markers = as_array(readings), sorted(dict.fromkeys(recording.markers))
+    of_phases = {phase.marker for phase in phases_in(markers, recording.duration_s)}
     n_played = sum(stop - first for first, stop in recording.played_spans)
     profiles = stored.profiles if stored else [use_of(profile)]
     person = "" if entry.person == UNNAMED else entry.person
     return Summary(
         entry=entry,
         results=results,
-        t=t,
-        workload=workload,
+        readings=values,
+        phases=_by_name(result for result in results.stretches if not result.block),
+        notes=[marker for marker in markers if is_note(marker) and marker not in of_phases],
+        other_markers=[marker for marker in markers if not is_note(marker)],
         states=Counter(each.state for each in readings),
         sensor_shares=results.whole.spectra.clean_s / max(n_played // recording.info.rate_hz, 1),
         conditions=conditions,
-        shift=describe_shift(recording, readings, profiles, stored),
+        shift=describe_shift(recording, readings, values, profiles, stored),
         as_recorded=stored is not None,
         origin=origin_note(recording, profile),
-        other_person=other_person_warning(recording, profile, person),
+        other_person=other_person_warning(recording, profile, person)
+        or misfiled_warning(profiles, person),
     )
 
 
-def _with_holes(t: Array, workload: Array) -> tuple[Array, Array]:
-    """With NaN where no reading was stored, so that no line is drawn across."""
-    holes = [np.arange(t[n] + STEP_S, t[n + 1], STEP_S) for n in np.flatnonzero(np.diff(t) > 1)]
-    all_t = np.concatenate([t, *holes])
-    order = all_t.argsort()
-    return all_t[order], np.append(workload, np.full(len(all_t) - len(t), np.nan))[order]
+def is_shift(entry: Entry) -> bool:
+    """False for a calibration, a refresh, and a recording of a study or a data set."""
+    recording = entry.recording
+    if entry.is_listed or recording.has_trials or recording.details.is_calibration:
+        return False
+
+    def has(prefix: str) -> bool:
+        return any(marker.text.startswith(prefix) for marker in recording.markers)
+
+    # A calibration also leaves its blocks in a shift that is running beside it.
+    was_calibrated = has(BEGIN_PREFIX) and not has(STUDY_BEGUN)
+    return not entry.stretches or has(PHASE_PREFIX) or was_calibrated
+
+
+def _by_name(phases: Iterable[Result]) -> dict[str, Result]:
+    """A name that comes again gets a number."""
+    named: dict[str, Result] = {}
+    counts = Counter[str]()
+    for phase in phases:
+        name = phase.name
+        while name in named:
+            counts[phase.name] += 1
+            name = f"{phase.name} #{counts[phase.name] + 1}"
+        named[name] = phase
+    return named

@@ -4,6 +4,7 @@ from .inbox import Inbox, check_last, is_alive, post
 from .marker import LSL_MARKER_KINDS, OWN_TASK, BlockLabel, Marker, vendors_marker
 from .meanings import (
     ALERT_PREFIX,
+    BEGIN_PREFIX,
     ISA,
     PHASE_PREFIX,
     STUDY_BEGUN,
@@ -21,6 +22,7 @@ from .phases import Phase, phases_in
 
 __all__ = [
     "ALERT_PREFIX",
+    "BEGIN_PREFIX",
     "ISA",
     "LSL_MARKER_KINDS",
     "OWN_TASK",

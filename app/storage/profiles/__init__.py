@@ -1,7 +1,7 @@
 """Wearers' profiles on disk: their names, their format and their store."""
 
 from .format import decode, encode
-from .names import BUILT_IN, GENERAL, KINDS, files_of, full_name, shown_name, split_name
+from .names import BUILT_IN, GENERAL, KINDS, files_of, full_name, shown_name, split_name, tidy
 from .store import (
     LONGEST_NAME,
     ProfileChangedError,
@@ -53,6 +53,7 @@ __all__ = [
     "save_profile",
     "shown_name",
     "split_name",
+    "tidy",
     "update_profile",
     "wearer_name",
 ]

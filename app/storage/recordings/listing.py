@@ -19,7 +19,6 @@ from .parts import PartFinder, parts_of
 from .side_files.trials import trials_path
 
 _GOOD_CONTACT = 3
-_CALIBRATIONS = ("Calibration", "Refresh")
 
 
 @dataclass(frozen=True)
@@ -52,13 +51,13 @@ class Listing:
 
     @property
     def kind(self) -> str:
-        if self.details.study in _CALIBRATIONS:
+        if self.details.is_calibration:
             return self.details.study
         return "Study" if self.has_trials else "Recording"
 
     @property
     def study(self) -> str:
-        return "" if self.details.study in _CALIBRATIONS else self.details.study
+        return "" if self.details.is_calibration else self.details.study
 
 
 def grouped(files: Sequence[Path]) -> Iterator[list[Path]]:
