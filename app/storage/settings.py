@@ -24,6 +24,7 @@ LIMITS = {
     "alert_duration_s": (1, 3600),
     "alert_hysteresis": (0, 50),
     "alert_battery_percent": (1, 99),
+    "rating_reminder_min": (1, 120),
     "udp_port": (1024, 65535),
     "serial_baud": (50, 4_000_000),
     "radio_delay_ms": (0, 1000),
@@ -49,6 +50,12 @@ class Settings:
     scenarios: dict[str, list[str]] = field(default_factory=dict)
     """Each scenario's phases, in order, by its name."""
 
+    rating_reminder_min: int | None = None
+    offer_tlx: bool = True
+
+    shift_layout: bool = False
+    task_markers: bool = False
+    """Whether the list of markers has the tasks' own too."""
     scale_uv: int = 100
     span_s: int = 10
     filtered: bool = True
@@ -80,7 +87,13 @@ class Settings:
 
 
 _DEFAULTS = asdict(Settings())
-_SWITCHABLE = ("alert_high", "alert_low", "alert_battery_percent", "udp_port")
+_SWITCHABLE = (
+    "alert_high",
+    "alert_low",
+    "alert_battery_percent",
+    "udp_port",
+    "rating_reminder_min",
+)
 _RULES: dict[str, Callable[[Any], bool]] = {
     "theme": lambda name: name in ("dark", "light"),
     "bluetooth_id": lambda text: not text or bool(re.fullmatch(HEADSET_ID, text)),

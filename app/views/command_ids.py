@@ -60,6 +60,15 @@ class Id(Enum):
     MOVE = MenuItem(RECORD_MENU, "Record elsewhere…")
     SHOW_FOLDER = MenuItem(RECORD_MENU, "Show the recordings folder")
 
+    NEXT_PHASE = MenuItem(RECORD_MENU, "Next phase", "F12", starts_group=True)
+    NAME_PHASE = MenuItem(RECORD_MENU, "Begin another phase…")
+    RATE_1 = MenuItem(RECORD_MENU, "Rate 1 Underused", "F5", starts_group=True)
+    RATE_2 = MenuItem(RECORD_MENU, "Rate 2 Relaxed", "F6")
+    RATE_3 = MenuItem(RECORD_MENU, "Rate 3 Comfortable", "F7")
+    RATE_4 = MenuItem(RECORD_MENU, "Rate 4 High", "F8")
+    RATE_5 = MenuItem(RECORD_MENU, "Rate 5 Excessive", "F9")
+    OFFER_TLX = MenuItem(RECORD_MENU, "Offer NASA-TLX at Stop", checkable=True)
+
     MARK = MenuItem(MARKERS_MENU, "Marker", "M")
     MARK_TEXT = MenuItem(MARKERS_MENU, "Marker with text…", "T")
     INTERVAL = MenuItem(MARKERS_MENU, "Start or end an interval", "Ctrl+I")
@@ -72,6 +81,9 @@ class Id(Enum):
     MARK_7 = MenuItem(MARKERS_MENU, "Your marker 7", "7")
     MARK_8 = MenuItem(MARKERS_MENU, "Your marker 8", "8")
     MARK_9 = MenuItem(MARKERS_MENU, "Your marker 9", "9")
+    TASK_MARKERS = MenuItem(
+        MARKERS_MENU, "List the tasks’ own markers too", checkable=True, starts_group=True
+    )
     STRETCH = MenuItem(MARKERS_MENU, "Label a stretch…", starts_group=True)
     RENAME_MARKER = MenuItem(MARKERS_MENU, "Edit the chosen marker…", "F2")
     DELETE_MARKER = MenuItem(MARKERS_MENU, "Delete the chosen marker", "Del or Ctrl+Backspace")
@@ -81,7 +93,7 @@ class Id(Enum):
     WEARER = MenuItem(WEARER_MENU, "Choose the wearer")
     WEARERS = MenuItem(WEARER_MENU, "Manage wearers…")
     CALIBRATE = MenuItem(WEARER_MENU, "Calibrate…", "Ctrl+K")
-    ABOUT_PROFILE = MenuItem(WEARER_MENU, "About the profile in use…")
+    ABOUT_PROFILE = MenuItem(WEARER_MENU, "How far to trust the reading…")
     STUDY = MenuItem(WEARER_MENU, "Run a study")
     NEXT_PARTICIPANT = MenuItem(WEARER_MENU, "Next participant…")
     SIGNAL_ALONE = MenuItem(WEARER_MENU, "Go on by the signal alone", checkable=True)
@@ -100,7 +112,8 @@ class Id(Enum):
         PLAYBACK_MENU, "Read again with the chosen wearer", checkable=True, starts_group=True
     )
 
-    LARGER = MenuItem(VIEW_MENU, "Larger traces", "Ctrl++ or Ctrl+=")
+    SHIFT_LAYOUT = MenuItem(VIEW_MENU, "Shift layout, or Signal", "Ctrl+T", checkable=True)
+    LARGER = MenuItem(VIEW_MENU, "Larger traces", "Ctrl++ or Ctrl+=", starts_group=True)
     SMALLER = MenuItem(VIEW_MENU, "Smaller traces", "Ctrl+-")
     SHORTER = MenuItem(VIEW_MENU, "Shorter span")
     LONGER = MenuItem(VIEW_MENU, "Longer span")
@@ -130,6 +143,7 @@ class Id(Enum):
 
 
 MARK_KEYS = {key: Id[f"MARK_{key}"] for key in range(1, N_MARKER_KEYS + 1)}
+RATING_KEYS = {value: Id[f"RATE_{value}"] for value in range(1, 6)}
 TABS = {
     "bands": Id.BANDS_TAB,
     "spectrum": Id.SPECTRUM_TAB,

@@ -1,5 +1,7 @@
 """Helpers for the views that paint themselves."""
 
+from datetime import datetime
+
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -14,7 +16,9 @@ RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _TICKS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 
 
-def clock_unit(latest_s: float) -> str:
+def clock_unit(latest_s: float, zero: datetime | None) -> str:
+    if zero is not None:
+        return "time of day"
     return "time in h:min:s" if latest_s >= 3600 else "time in min:s"
 
 

@@ -1,6 +1,7 @@
 """Small widgets that all views are built from. Whatever text they show stays plain text."""
 
 import html
+from collections.abc import Callable
 
 from PyQt6 import sip
 from PyQt6.QtCore import QEvent, QObject, QSize, Qt, QTimer
@@ -114,6 +115,15 @@ def action_button(action: QAction, role: str = "") -> QToolButton:
     explain_clicks(button)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def text_button(text: str, run: Callable[[], object]) -> QToolButton:
+    """For a banner. A click leaves the focus alone, so that no later key can press it."""
+    button = QToolButton()
+    button.setText(text)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(lambda: run())
     return button
 
 

@@ -46,7 +46,7 @@ def test_loss_is_counted_and_shows_on_the_timeline(fed_engine):
     assert (snapshot.lost_samples, snapshot.recent_loss) == (512, 0.4)
     assert timeline.withheld[9:].all() and not timeline.withheld[:8].any()
     assert np.isfinite(timeline.workload[3:8]).all()
-    assert sum(timeline.seconds_at.values()) == 9
+    assert sum(timeline.seconds_at().values()) == 9
 
 
 def test_markers_are_in_the_files_own_time(fed_engine, tmp_path):

@@ -12,6 +12,7 @@ from mindgauge.app.storage.recordings import ReadOptions, open_recording
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.feed import Feed, Review
 from mindgauge.app.views.frame.main_window import MainWindow
+from mindgauge.app.views.panels.trust_chip import TrustChip
 from mindgauge.device.replay import ReplaySource
 from mindgauge.device.simulator.simulation import SimulatorSource
 
@@ -34,7 +35,9 @@ def until(condition, seconds=60):
 
 def words_in(widget):
     labels = (label for label in widget.findChildren(QLabel) if label.isVisible())
-    return "\n".join(label.text() for label in labels)
+    chips = (chip for chip in widget.findChildren(TrustChip) if chip.isVisible())
+    shown = [f"{first.title}\n{first.reason}" for chip in chips for first in chip.findings[:1]]
+    return "\n".join([*(label.text() for label in labels), *shown])
 
 
 class Operator:

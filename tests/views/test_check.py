@@ -4,7 +4,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from mindgauge.app.storage.profiles.store import save_profile
-from mindgauge.app.views.command_ids import Id
 from mindgauge.models.importance import EYES
 from support.window import words_in
 
@@ -27,25 +26,30 @@ def test_an_unchecked_profile_reads_but_claims_nothing_until_it_is_refreshed(ope
     gauge = operator.gauge
     wear(operator, profile, timedelta(days=1), work="multitasking")
     assert gauge.workload.value is not None
-    assert "P07 · multitasking · calibrated 1 day ago\nNot checked today" in words_in(gauge)
-    assert "84%" not in words_in(gauge)
-    assert "alerts held back" in words_in(gauge)
+    assert "Needs a refresh\nWorkload alerts are held back" in words_in(gauge)
     assert alerts(operator) == []
-    assert gauge.offer.isVisible()
-    assert "refresh" in gauge.offer.text()
-    gauge.offer.click()
+    gauge.chip.click()
+    assert "P07 · multitasking · calibrated 1 day ago" in words_in(operator.dialog)
+    assert "84%" not in words_in(operator.dialog)
+    assert "refresh" in operator.dialog.offer.text()
+    operator.dialog.offer.click()
     assert operator.window.protocols.guide is not None
     operator.window.protocols.stop()
 
     wear(operator, profile, is_refresh=True)
-    assert "refreshed just now · 84% held out, good" in words_in(gauge)
+    profile_in_use = operator.engine.profile
+    assert f"Checked {profile_in_use.created.astimezone():%H:%M}\n84% held out, good" in words_in(
+        gauge
+    )
     assert "held back" not in words_in(gauge)
-    assert not gauge.offer.isVisible()
+    assert not operator.feed.origin.offer
     assert alerts(operator) == ["Workload has stayed high for 2 s."]
 
     operator.engine.source.wearer.worn = False
     operator.wait(12)
-    assert "Not checked today" in words_in(gauge)
+    operator.engine.source.wearer.worn = True
+    operator.wait(10)
+    assert "Needs a refresh" in words_in(gauge) and "today" not in words_in(gauge)
 
 
 @pytest.mark.parametrize(
@@ -65,17 +69,16 @@ def test_a_setting_lets_held_back_alerts_through(operator, profile, facts, doubt
 def test_the_built_in_model_is_never_checked_and_offers_no_refresh(operator):
     operator.window.wearers.choose("stew")
     operator.wait(5)
-    assert "other people, visual multitasking\nNot checked today" in words_in(operator.gauge)
-    assert operator.gauge.offer.text() == "Calibrate (C)"
+    assert "Built-in model" in words_in(operator.gauge)
+    assert operator.feed.origin.offer == "Calibrate"
 
 
-def test_a_warning_takes_one_line_and_the_rest_is_a_key_away(operator, profile):
+def test_a_warning_takes_one_line_and_the_rest_is_a_click_away(operator, profile):
     wear(operator, profile, warning=EYES)
     assert "Mostly follows the eyes" in words_in(operator.gauge)
     assert "blinks" not in words_in(operator.gauge)
-    told = operator.will_answer("OK")
-    operator.press(Id.ABOUT_PROFILE)
-    assert EYES in told[0]
+    operator.gauge.chip.click()
+    assert EYES in words_in(operator.dialog)
 
 
 def test_the_uncalibrated_index_never_says_high_or_low(operator):

@@ -1,15 +1,16 @@
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 import pytest
 from PyQt6.QtCore import Qt
 
+from mindgauge.app.engine.snapshot import Snapshot
 from mindgauge.app.storage.profiles.store import load_profile, save_profile
 from mindgauge.app.views import sound
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.controls.simulator import FAULTS
-from mindgauge.app.views.feed.origin import provenance
+from mindgauge.app.views.feed.origin import live_origin
+from mindgauge.device.chunk import StreamInfo
 from support.window import words_in
 
 
@@ -25,7 +26,7 @@ def test_it_reads_from_the_first_full_window_and_says_it_is_uncalibrated(open_wi
     operator.wait(3)
     assert operator.gauge.workload.value == round(operator.engine.snapshot().estimate.workload)
     assert "Uncalibrated" in words_in(operator.gauge)
-    assert "SIMULATED" in words_in(operator.gauge)
+    assert "SIMULATED" in words_in(operator.window.top_bar)
 
 
 @pytest.mark.parametrize(
@@ -43,13 +44,13 @@ def test_a_fault_takes_the_number_away_until_it_ends(operator, fault, cause):
     inject(operator, fault)
     operator.wait(3, lag_s=1)
     assert gauge.workload.value is None
-    assert cause in gauge.status.text()
-    assert gauge.remedy.text()
+    assert cause in words_in(gauge)
+    assert gauge.chip.findings[0].detail
     assert operator.monitor.traces.view.withheld_s
     inject(operator, fault)
     operator.wait(8)
     assert gauge.workload.value is not None
-    assert not gauge.remedy.isVisible()
+    assert cause not in words_in(gauge)
 
 
 def test_a_lost_link_empties_every_view_of_the_present(operator):
@@ -66,8 +67,10 @@ def test_one_dry_sensor_is_named_everywhere_and_the_gauge_goes_on(operator):
     inject(operator, "O2 loses contact")
     operator.wait(4)
     assert operator.gauge.workload.value is not None
-    assert "Degraded" in operator.gauge.status.text()
-    assert operator.monitor.contact.advice.text() == "Wet O2."
+    assert "Degraded" in words_in(operator.gauge)
+    operator.wait(2)
+    assert "O2" in operator.monitor.contact.advice.text()
+    assert words_in(operator.window).count("Wet") == 1
     assert operator.monitor.contact.map.looks["O2"].sign == "×"
     assert operator.monitor.traces.view.names.trace_style.bad_sensors == ("O2",)
     assert np.isnan(operator.monitor.analysis.view.power_uv2[0]).tolist() == [
@@ -93,9 +96,9 @@ def test_a_wearer_is_chosen_by_key_followed_and_remembered(open_window, operator
     operator.press(*["Shift+Down"] * 10)
     operator.wait(15)
     assert operator.gauge.workload.level == "low"
-    assert np.isfinite(operator.monitor.timeline.plot.timeline.stress).any()
+    assert np.isfinite(operator.monitor.timeline.plot.trend.timeline.stress).any()
     operator.window.close()
-    assert open_window().gauge.provenance.text().startswith("P07 · calibrated")
+    assert open_window().feed.origin.about[0].startswith("P07 · calibrated")
 
 
 def test_a_remembered_wearer_who_has_gone_leaves_a_notice(open_window, operator):
@@ -103,30 +106,24 @@ def test_a_remembered_wearer_who_has_gone_leaves_a_notice(open_window, operator)
     operator.window.close()
     later = open_window()
     assert "P99" in later.notice
-    assert "Uncalibrated" in later.gauge.provenance.text()
+    assert "Uncalibrated" in later.gauge.chip.accessibleDescription()
 
 
 @pytest.mark.parametrize(
-    ("age", "facts", "text", "tone"),
+    ("facts", "title", "reason", "tone"),
     [
-        (timedelta(seconds=5), {}, "P07 · calibrated just now · 84% held out, good", ""),
-        (timedelta(hours=1.5), {"verdict": "unusable"}, "1 hour ago · 84% held out, un", "danger"),
-        (timedelta(days=3), {"held_out_accuracy": None, "verdict": "unverified"},
-         "3 days ago · not tested, unverified", "warning"),
-        (timedelta(0), {"simulated": True}, "made on the simulator", "warning"),
+        ({}, "Checked ", "84% held out, good", "good"),
+        ({"verdict": "unusable"}, "Unusable profile", "failed", "danger"),
+        ({"verdict": "unverified"}, "Unverified profile", "not be tested", "warning"),
+        ({"simulated": True}, "Made on the simulator", "real head", "danger"),
+        ({"wearer": load_profile("stew").wearer}, "Built-in model", "other people", "warning"),
     ],
-)  # fmt: skip
-def test_the_gauge_says_whose_how_old_and_how_good(profile, age, facts, text, tone):
+)
+def test_the_chip_leads_with_what_weighs_most(profile, facts, title, reason, tone):
     plain = {"held_out_accuracy": 0.84, "verdict": "good", "warning": "", "simulated": False}
-    line = provenance(replace(profile, **{**plain, **facts}), True, now=profile.created + age)
-    assert text in line.text
-    assert line.tone == tone
-
-
-def test_the_built_in_model_is_not_passed_off_as_the_wearers():
-    line = provenance(load_profile("stew"), False)
-    assert "visual multitasking" in line.text
-    assert "other people" in line.text
+    snapshot = Snapshot(info=StreamInfo("EPOC", 128), checked=True)
+    first = live_origin(replace(profile, **{**plain, **facts}), snapshot).findings[0]
+    assert first.title.startswith(title) and reason in first.reason and first.tone == tone
 
 
 def test_an_alert_shows_sounds_and_is_acknowledged(operator, monkeypatch):
@@ -143,7 +140,7 @@ def test_an_alert_shows_sounds_and_is_acknowledged(operator, monkeypatch):
     operator.wait(16)
     assert banner.text.text().startswith("Acknowledged")
     assert len(chimes) == 2
-    assert len(operator.monitor.timeline.plot.alerts_s) == 1
+    assert len(operator.monitor.timeline.plot.trend.events.alerts_s) == 1
 
 
 def test_workload_alerts_wait_while_the_wearer_is_being_calibrated(operator):

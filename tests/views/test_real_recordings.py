@@ -50,7 +50,7 @@ def test_a_later_run_is_replayed_live_and_recorded_exactly(open_window, data, tm
     assert np.isfinite(monitor.analysis.view.power_uv2).any()
     assert "good" in {look.words for look in monitor.contact.map.looks.values()}
     assert operator.gauge.workload.value is not None
-    assert "n1 · calibrated just now" in operator.gauge.provenance.text()
+    assert "n1 · calibrated just now" in operator.feed.origin.about[0]
     seen = operator.feed.snapshot.estimate
     operator.clock.advance(300)
     operator.sees(lambda: operator.engine.recording is None)

@@ -32,9 +32,10 @@ def dial(operator):
 
 def test_review_shows_the_recorded_readings_and_alerts(review):
     review.look()
-    assert review.monitor.timeline.plot.timeline.seconds_at["high"] == 16
+    assert review.monitor.timeline.plot.trend.timeline.seconds_at()["high"] == 16
     review.wait(11)
-    assert dial(review) == (44, "low") and "As recorded · P07" in words_in(review.gauge)
+    assert dial(review) == (44, "low") and "AS RECORDED" in words_in(review.gauge)
+    assert "P07" in review.gauge.chip.findings[0].detail
     review.press("Space", "Right")
     assert dial(review) == (81, "high")
     assert "High workload alert, acknowledged after 3 s" in words_in(review.gauge)
@@ -58,7 +59,7 @@ def test_reading_again_says_so_and_warns_of_another_person(review, own):
     review.wait(10)
     assert dial(review) == (44, "low")
     review.press(Id.READ_AGAIN)
-    assert dial(review)[0] != 44 and "Read again" in words_in(review.gauge)
+    assert dial(review)[0] != 44 and "READ AGAIN" in words_in(review.gauge)
     assert "P07 wore the headset" in review.notice
     review.press(Id.READ_AGAIN)
     assert dial(review) == (44, "low")
@@ -74,15 +75,17 @@ def test_the_threshold_and_held_back_alerts_are_the_recorded_ones(open_window, t
     review.sees(lambda: review.gauge.workload.value == 44)
     assert "held back" not in words_in(review.gauge)
     review.wait(0.25)
-    assert "held back" in words_in(review.gauge) and review.monitor.timeline.plot.threshold == 55
+    assert (
+        "held back" in words_in(review.gauge) and review.monitor.timeline.plot.trend.threshold == 55
+    )
     review.press(Id.READ_AGAIN)
-    assert review.monitor.timeline.plot.threshold == review.settings.alert_high != 55
+    assert review.monitor.timeline.plot.trend.threshold == review.settings.alert_high != 55
 
 
 def test_the_profile_flag_reads_a_recording_again(open_window, tmp_path, own):
     review = open_window(file=stored.shift(tmp_path / "shift.edf", own), profile="stew")
     review.wait(10)
-    assert dial(review)[0] != 44 and "Read again" in words_in(review.gauge)
+    assert dial(review)[0] != 44 and "READ AGAIN" in words_in(review.gauge)
 
 
 def test_the_window_opens_parts_as_one(tmp_path, own):

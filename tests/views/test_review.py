@@ -30,7 +30,7 @@ def pick_file(operator, monkeypatch, path):
 def test_pause_keeps_a_reading_and_seeking_shows_the_files_own_samples(review):
     review.press("Space")
     assert review.gauge.workload.value is not None
-    assert "read afresh" in words_in(review.gauge)
+    assert "READ AFRESH" in words_in(review.gauge)
     review.press("Right", "Right", "Right", "Left")
     review.look()
     assert review.window.playback.position.text() == "0:25 / 0:40"
@@ -46,7 +46,7 @@ def test_pause_keeps_a_reading_and_seeking_shows_the_files_own_samples(review):
 
 
 def test_the_timeline_covers_the_whole_file_from_the_start(review):
-    review.sees(lambda: len(review.monitor.timeline.plot.timeline.workload) == 40)
+    review.sees(lambda: len(review.monitor.timeline.plot.trend.timeline.workload) == 40)
     plot = review.monitor.timeline.plot
     review.press("Space")
     QTest.mouseClick(plot, Qt.MouseButton.LeftButton, pos=QPoint(plot.width() // 2 + 25, 20))

@@ -92,7 +92,7 @@ def test_a_garbled_layout_and_a_folder_that_takes_no_settings_do_no_harm(file, o
 
 def test_the_layout_is_remembered(open_window, operator):
     splitter = operator.monitor.findChild(QSplitter)
-    splitter.setSizes([400, 220])
+    splitter.setSizes([495, 145])
     operator.press(Id.SCALP_TAB)
     operator.window.close()
     later = open_window()

@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import numpy as np
 import pytest
 from PyQt6.QtCore import QSize
@@ -69,7 +71,7 @@ def test_keys_set_the_traces_and_the_next_window_remembers(open_window, operator
     operator.pick("O1")
     operator.press(Id.CHANNELS)
     operator.pick("O2")  # the last channel stays
-    wanted = TraceStyle(("O2",), (), 200, 20, False)
+    wanted = TraceStyle(("O2",), (), 200, 20, False, ANY)
     assert operator.monitor.traces.view.names.trace_style == wanted
     operator.window.close()
     assert open_window().monitor.traces.view.names.trace_style == wanted

@@ -9,12 +9,11 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from ....device.clock import ClockTime
 from ...storage.markers import Marker
 from ...storage.settings import Settings
-from ...time_text import clock_text
 from ..command_ids import MARK_KEYS, Id
 from ..context import Context
 from ..feed import Review
 from ..labelling.edits import MarkerEdits
-from ..labelling.stretches import is_stretch
+from ..labelling.stretches import is_stretch, name_of
 from ..panels.marker_list import MarkerList
 from ..text_strip import TextStrip
 
@@ -44,21 +43,29 @@ class Marking(QObject):
         self.other_strips: list[TextStrip] = []
         """The strips of the other windows in which a note can be typed."""
         no_signal = context.why_no_signal
-        context.commands.add(Id.MARK, lambda: self._mark("marker", self._now()), no_signal)
+        context.commands.add(Id.MARK, partial(self.mark, "marker"), no_signal)
         for key, id in MARK_KEYS.items():
             context.commands.add(id, partial(self._mark_key, key), no_signal)
-        context.commands.add(Id.MARK_TEXT, self._ask_for_text, no_signal)
+        context.commands.add(Id.MARK_TEXT, partial(self.ask_for_text, "Note at"), no_signal)
         context.commands.add(Id.INTERVAL, self._start_or_end_interval, no_signal)
         context.add_review_command(Id.RENAME_MARKER, self._rename, self._why_not_edit)
         context.add_review_command(Id.DELETE_MARKER, self._delete, self._why_not_edit)
         context.ending.connect(self._finish)
 
-    def refresh(self) -> None:
-        context, feed = self._context, self._context.feed
-        text = "Marker"
-        if self._interval is not None:
-            text = f"Marker · interval {clock_text(feed.snapshot.t - self._interval.t_s)}"
-        context.actions[Id.MARK].setIconText(text)
+    @property
+    def interval_from_s(self) -> float | None:
+        """When the interval began, if one is running."""
+        return self._interval.t_s if self._interval else None
+
+    def mark(self, text: str) -> None:
+        self._mark(text, self._now())
+
+    def why_unsaved(self) -> str:
+        """A rule for the markers that mean nothing outside a recording."""
+        feed = self._context.feed
+        if feed.can_edit or feed.engine.recordings.own is not None:
+            return ""
+        return "Phases and ratings belong to a recording. Press Record first."
 
     def _now(self) -> _Moment:
         feed = self._context.feed
@@ -74,10 +81,11 @@ class Marking(QObject):
         engine = self._context.feed.engine
         is_taken = engine.mark(text, start.at, end.at - start.at)
         unsaved = "" if is_taken else " It is not saved, as nothing was being recorded."
-        self._context.told.emit(f"Marked “{text[:60]}” at {clock_text(start.t_s)}.{unsaved}")
+        name, when = name_of(Marker(0, text))[:60], self._context.feed.time_text(start.t_s)
+        self._context.told.emit(f"Marked “{name}” at {when}.{unsaved}")
 
     def _mark_key(self, key: int) -> None:
-        self._mark(key_label(self._context.settings, key), self._now())
+        self.mark(key_label(self._context.settings, key))
 
     def _start_or_end_interval(self) -> None:
         now, label = self._now(), self._context.settings.interval_label or "interval"
@@ -96,9 +104,11 @@ class Marking(QObject):
 
     # Typed text
 
-    def _ask_for_text(self) -> None:
+    def ask_for_text(self, prompt: str, usual: str = "", prefix: str = "") -> None:
+        """The marker lies where the user asked, however long the typing takes."""
         now = self._now()
-        self._open_entry(f"Marker at {clock_text(now.t_s)}", "", lambda text: self._mark(text, now))
+        prompt = f"{prompt} {self._context.feed.time_text(now.t_s)}"
+        self._open_entry(prompt, usual, lambda text: self._mark(prefix + text, now))
 
     def _open_entry(self, prompt: str, text: str, on_text: Callable[[str], None]) -> None:
         self._take_text()

@@ -65,6 +65,8 @@ class PlaybackBar(QWidget):
         read_again.setChecked(review is not None and not review.shows_recorded)
         if review is None:
             return
+        is_stopped = review.paused or review.at_end
+        self._context.actions[Id.PAUSE].setIconText("Play" if is_stopped else "Pause")
         t_s, duration_s, speed = review.snapshot.t, review.file.duration_s, review.replay.speed
         self.position.setText(f"{clock_text(t_s)} / {clock_text(duration_s)}")
         self.position.setMinimumWidth(
@@ -110,7 +112,7 @@ class PlaybackBar(QWidget):
         context, from_s, last = self._context, review.snapshot.t, self._jumped_to
         if last is not None and (review.paused or from_s < last.onset_s + LEAD_IN_S):
             from_s = last.onset_s
-        markers = review.all_markers()
+        markers = self._list.listed()
         if step > 0:
             marker = next((m for m in markers if m.onset_s > from_s), None)
         else:

@@ -1,17 +1,21 @@
 """A session, as the views read it."""
 
 import math
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from ....device.source import LinkState
 from ....models.profile import Profile
+from ...engine.recorder import Recorder
 from ...engine.session import Session
 from ...engine.snapshot import RecentSignal, Snapshot
 from ...engine.timeline import Timeline
-from ...storage.markers import Marker
+from ...storage.markers import Marker, Phase, phases_in
+from ...time_text import moment_text
 from .origin import Origin, live_origin
 
 _MARKERS_A_SECOND = 2000
+_DRIFT = timedelta(seconds=3)
 
 
 class Feed:
@@ -26,13 +30,52 @@ class Feed:
         """The window closes after this much signal."""
         self.snapshot, self.origin = Snapshot(), Origin()
         """Taken once a round, so that all panels tell the same story."""
+        self.zero: datetime | None = None
+        """The time of day at 0 s. A review has none, since it counts from the file's start."""
+        self.shift_s = (0.0, 0.0)
+        """From where to where the latest recording lies in the signal."""
+        self._recorder: Recorder | None = None
+        self._knows_start = False
         self._markers: list[Marker] = []
         self._intervals: list[Marker] = []
         self._markers_due = -math.inf
 
     def update(self) -> None:
-        self.snapshot = self.engine.snapshot()
+        before_s, self.snapshot = self.snapshot.t, self.engine.snapshot()
         self.origin = live_origin(self.engine.profile, self.snapshot)
+        if self.snapshot.t < before_s:  # a new stream has begun
+            self.zero, self.shift_s, self._recorder = None, (0.0, 0.0), None
+        if self.snapshot.t != before_s:
+            self._set_clock()
+        self._follow_recording()
+
+    def _set_clock(self) -> None:
+        """A headset's samples drift from the computer's clock, and the simulator may race."""
+        zero = (datetime.now().astimezone() - timedelta(seconds=self.snapshot.t)).replace(
+            microsecond=0
+        )
+        if self.zero is None or (self.engine.source.is_real and abs(zero - self.zero) > _DRIFT):
+            self.zero = zero
+
+    def _follow_recording(self) -> None:
+        """The recorder takes a moment to say where its first file begins."""
+        if (recorder := self.engine.recordings.own) is None:
+            return
+        from_s, t_s = self.shift_s[0], self.snapshot.t
+        if recorder is not self._recorder:
+            self._recorder, self._knows_start, from_s = recorder, False, t_s
+        if not self._knows_start and (start_s := recorder.status.start_s) is not None:
+            self._knows_start, from_s = True, start_s
+        self.shift_s = (from_s, t_s)
+
+    def time_text(self, t_s: float) -> str:
+        """A moment of the signal, as every view names it."""
+        return moment_text(t_s, self.zero)
+
+    def phases(self) -> list[Phase]:
+        """Those of the latest recording, as its file will give them."""
+        from_s, to_s = self.shift_s
+        return phases_in((m for m in self.all_markers() if m.onset_s >= from_s), to_s)
 
     def recent(self, seconds: float) -> RecentSignal | None:
         return self.engine.recent(seconds)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
+from ....models.importance import EYES, MUSCLE
 from ....models.profile import Profile, Verdict
 from ...engine.sitting.rules import can_be_checked
 from ...engine.snapshot import Snapshot
@@ -12,23 +13,57 @@ from ...storage.markers import Marker, stored_alerts
 from ...storage.profiles import BUILT_IN
 from ...storage.recordings import ProfileUse, Recording, StoredGauge
 
-_VERDICT_TONES: dict[str, str] = {Verdict.UNVERIFIED: "warning", Verdict.UNUSABLE: "danger"}
 _ALERT_SHOWS_S = 10
 _AGE_UNITS = ((86400, "day"), (3600, "hour"), (60, "minute"))
+_SHORT_WARNINGS = {EYES: "Mostly follows the eyes", MUSCLE: "Mostly follows muscle"}
+_MAY_HAVE_MOVED = (
+    "The profile was not calibrated or refreshed in this sitting. A sitting ends when the headset "
+    "comes off or the source changes. The boundary between low and high can then move, so the "
+    "number may be too high or too low."
+)
+_HELD_BACK = "Workload alerts are held back"
 
 
 @dataclass(frozen=True)
-class Line:
-    text: str = ""
+class Finding:
+    """One thing that bears on how far to trust the reading."""
+
+    title: str
     tone: str = ""
+    """good, warning or danger, or "" for a plain fact."""
+    reason: str = ""
+    """A few words, which fit on the chip."""
+    detail: str = ""
+    """Whole sentences, for whoever clicks it."""
+
+
+_UNCALIBRATED = Finding(
+    "Uncalibrated",
+    "warning",
+    "A rough index, with no profile",
+    "It shows the trend of theta against alpha since the first half minute, and is not a tested "
+    "measure of workload.",
+)
+_BUILT_IN = Finding(
+    "Built-in model",
+    "warning",
+    "Fitted to other people",
+    "It was fitted to other people doing visual multitasking, and not to this wearer.",
+)
+_VERDICTS: dict[str, Finding] = {
+    Verdict.UNVERIFIED: Finding("Unverified profile", "warning", "It could not be tested"),
+    Verdict.UNUSABLE: Finding("Unusable profile", "danger", "It failed its test"),
+}
 
 
 @dataclass(frozen=True)
 class Origin:
-    line: Line = Line()
-    """It stands under the dial."""
+    findings: tuple[Finding, ...] = ()
+    """What is known of the profile, the weightiest first."""
+    how: str = ""
+    """In review, whether the readings are the recorded ones."""
     about: tuple[str, ...] = ()
-    """The paragraphs that the line has no room for."""
+    """Paragraphs to go under the findings."""
     profile: Profile | None = None
     """The chosen profile, if it gave the readings."""
     uncalibrated: bool = False
@@ -42,19 +77,20 @@ class Origin:
     """Why there would be no reading now, if not because the signal has only just begun."""
 
 
-def live_origin(profile: Profile | None, snapshot: Snapshot) -> Origin:
+def live_origin(profile: Profile | None, snapshot: Snapshot, *, replay: bool = False) -> Origin:
+    if profile is None:
+        return Origin((_UNCALIBRATED,), uncalibrated=True, offer="" if replay else "Calibrate")
     offer = ""
-    if profile and snapshot.info and not snapshot.checked:
+    if snapshot.info and not snapshot.checked:
         offer = "One-minute refresh" if can_be_checked(profile, snapshot.info) else "Calibrate"
-    elif profile and snapshot.info and profile.verdict is Verdict.UNUSABLE:
+    elif snapshot.info and profile.verdict is Verdict.UNUSABLE:
         offer = "Calibrate"
     return Origin(
-        line=provenance(profile, snapshot.checked),
-        about=tuple(_about(profile, snapshot)),
+        findings=_with_held_back(tuple(_findings(profile, snapshot, replay)), snapshot),
+        about=(provenance(profile), " ".join(profile.notes)),
         profile=profile,
-        uncalibrated=profile is None,
-        has_stress=profile is not None and profile.has_stress,
-        offer=offer,
+        has_stress=profile.has_stress,
+        offer="" if replay else offer,
     )
 
 
@@ -62,19 +98,13 @@ def afresh_origin(
     file: Recording, is_loading: bool, profile: Profile | None, snapshot: Snapshot
 ) -> Origin:
     """While the stored readings are loading, nothing here waits for them."""
-    line = provenance(profile, snapshot.checked, replay=True)
-    other_person = "" if is_loading else other_person_warning(file, profile)
-    if other_person:
-        line = Line(f"Another person’s profile: {line.text}", "danger")
-    has_stored = is_loading or file.stored_gauge
-    how = "Read again, not as recorded" if has_stored else "No stored readings: read afresh"
-    live = live_origin(profile, snapshot)
-    return replace(
-        live,
-        line=Line(f"{how}\n{line.text}", line.tone),
-        about=(other_person, *live.about),
-        offer="",
-    )
+    origin = live_origin(profile, snapshot, replay=True)
+    findings = origin.findings
+    if profile and not is_loading and (warning := other_person_warning(file, profile)):
+        whose = Finding("Another person’s profile", "danger", _short(profile.wearer), warning)
+        findings = (whose, *findings)
+    how = "Read again" if is_loading or file.stored_gauge else "Read afresh"
+    return replace(origin, findings=findings, how=how)
 
 
 def recorded_origin(
@@ -82,61 +112,73 @@ def recorded_origin(
 ) -> Origin:
     """`stored` is None while it loads."""
     if stored is None:
-        return Origin(Line("As recorded", "warning"))
+        return Origin(how="As recorded")
     use = stored.profile_at(snapshot.t)
     way = "Playback has a command that reads the file again with the chosen wearer."
     return Origin(
-        line=_recorded_provenance(use, snapshot),
+        findings=_with_held_back(tuple(_recorded_findings(use, snapshot)), snapshot),
+        how="As recorded",
         about=(f"{origin_note(file, None)} {way}",),
         uncalibrated=use is not None and not use.wearer,
         past_alerts=_alerts_at(snapshot.t, markers),
     )
 
 
-def provenance(
-    profile: Profile | None, checked: bool, *, replay: bool = False, now: datetime | None = None
-) -> Line:
-    """Whose profile the gauge uses and for what, how old it is, and what is known of it today."""
-    if profile is None:
-        return Line("Uncalibrated: theta/alpha against the first half minute", "warning")
-    unchecked = "Not checked that day" if replay else "Not checked today"
+def provenance(profile: Profile, now: datetime | None = None) -> str:
+    """Whose profile it is and for what, and how old."""
     if profile.wearer == BUILT_IN:
-        return Line(f"Built-in: other people, visual multitasking\n{unchecked}", "warning")
-    age = _age((now or datetime.now(UTC)).timestamp() - profile.created.timestamp())
-    made = f"{'refreshed' if profile.is_refresh else 'calibrated'} {age}"
-    phrases = [_short(profile.wearer), _short(profile.work)]
-    if checked:
-        phrases += [made, f"{_tested(profile)}, {profile.verdict}"]
+        return f"On other people: {_tested(profile.held_out_accuracy, '')}."
+    phrases = (_short(profile.wearer), _short(profile.work), _made(profile, now))
+    return " · ".join(filter(None, (*phrases, "made on the simulator" * profile.simulated)))
+
+
+def _findings(profile: Profile, snapshot: Snapshot, replay: bool) -> Iterator[Finding]:
+    if profile.wearer == BUILT_IN:
+        yield _BUILT_IN
+        return
+    if profile.verdict in _VERDICTS:
+        yield _VERDICTS[profile.verdict]
+    if profile.simulated and snapshot.info and not snapshot.info.simulated:
+        yield Finding("Made on the simulator", "danger", "It says nothing about a real head")
+    elif snapshot.checked:
+        at = min(profile.recorded or profile.created, profile.created).astimezone()
+        tested = _tested(profile.held_out_accuracy, profile.verdict)
+        yield Finding(f"Checked {at:%H:%M}", "good", tested + ", simulated" * profile.simulated)
+    elif replay:
+        yield Finding("Not checked then", "warning", "It is from another sitting", _MAY_HAVE_MOVED)
     else:
-        phrases.append(f"{made}\n{unchecked}")
-        if profile.verdict is Verdict.UNUSABLE:
-            phrases.append(profile.verdict)
-    if profile.simulated:
-        phrases.append("made on the simulator")
-    tone = _VERDICT_TONES.get(
-        profile.verdict, "warning" if profile.simulated or not checked else ""
-    )
-    return Line(" · ".join(filter(None, phrases)), tone)
+        reason = f"{_made(profile).capitalize()}, in another sitting"
+        yield Finding("Needs a refresh", "warning", reason, _MAY_HAVE_MOVED)
+    if profile.warning:
+        title = _SHORT_WARNINGS.get(profile.warning, "May mislead")
+        yield Finding(title, "warning", "The reading may mislead", profile.warning)
 
 
-def _recorded_provenance(use: ProfileUse | None, snapshot: Snapshot) -> Line:
+def _recorded_findings(use: ProfileUse | None, snapshot: Snapshot) -> Iterator[Finding]:
     if use is None:
-        return Line("As recorded · the profile was not stored", "warning")
-    if not use.wearer:
-        return Line("As recorded · uncalibrated", "warning")
-    who = "built-in: other people" if use.wearer == BUILT_IN else _short(use.wearer)
-    phrases = ["As recorded", who, _short(use.work), use.calibrated_on]
-    if snapshot.checked:
-        phrases.append(
-            use.verdict if use.accuracy is None else f"{use.accuracy:.0%} held out, {use.verdict}"
-        )
-    elif use.verdict == Verdict.UNUSABLE:
-        phrases.append(use.verdict)
-    unchecked = snapshot.estimate is not None and not snapshot.checked
-    text = " · ".join(filter(None, phrases))
-    if unchecked:
-        text += "\nNot checked that day"
-    return Line(text, _VERDICT_TONES.get(use.verdict, "warning" if unchecked else ""))
+        yield Finding("Profile not known", "warning", "The file does not name it")
+    elif not use.wearer:
+        yield _UNCALIBRATED
+    elif use.wearer == BUILT_IN:
+        yield _BUILT_IN
+    else:
+        whose = " · ".join(filter(None, (_short(use.wearer), _short(use.work), use.calibrated_on)))
+        if use.verdict in _VERDICTS:
+            yield _VERDICTS[use.verdict]
+        if snapshot.checked:
+            yield Finding("Checked", "good", _tested(use.accuracy, use.verdict), whose)
+        elif snapshot.estimate is not None:
+            yield Finding("Not checked then", "warning", whose, _MAY_HAVE_MOVED)
+
+
+def _with_held_back(findings: tuple[Finding, ...], snapshot: Snapshot) -> tuple[Finding, ...]:
+    """It takes the first one's place on the chip, since an operator may be counting on alerts."""
+    if not (findings and snapshot.alerts_held_back):
+        return findings
+    first = findings[0]
+    sentences = (f"{first.reason}.", first.detail, "The settings can let the alerts through.")
+    detail = " ".join(filter(None, sentences))
+    return (replace(first, reason=_HELD_BACK, detail=detail), *findings[1:])
 
 
 def _alerts_at(t_s: float, markers: list[Marker]) -> str:
@@ -149,29 +191,17 @@ def _alerts_at(t_s: float, markers: list[Marker]) -> str:
                 "never acknowledged" if after_s is None else f"acknowledged after {after_s:.0f} s"
             )
             lines.append(f"▲ {_short(alert.name)} alert, {fate}")
-    return "\n".join(lines)
+    return "  ".join(lines)
 
 
-def _about(profile: Profile | None, snapshot: Snapshot) -> Iterator[str]:
-    if profile is None:
-        yield "It shows a trend, and is not a tested measure of workload."
-        return
-    yield profile.warning
-    if profile.wearer == BUILT_IN:
-        yield f"It was not fitted to this wearer. On other people: {_tested(profile)}."
-    elif not snapshot.checked:
-        yield (
-            "It was not calibrated or refreshed in this sitting. Once the headset has been off, "
-            "the boundary between low and high can move, so the number may be too high or too low."
-        )
-    if snapshot.alerts_held_back:
-        yield "Its workload alerts are held back. The settings can let them through."
-    yield " ".join(profile.notes)
+def _made(profile: Profile, now: datetime | None = None) -> str:
+    age = _age((now or datetime.now(UTC)).timestamp() - profile.created.timestamp())
+    return f"{'refreshed' if profile.is_refresh else 'calibrated'} {age}"
 
 
-def _tested(profile: Profile) -> str:
-    accuracy = profile.held_out_accuracy
-    return "not tested" if accuracy is None else f"{accuracy:.0%} held out"
+def _tested(accuracy: float | None, verdict: str) -> str:
+    words = ("not tested" if accuracy is None else f"{accuracy:.0%} held out", verdict)
+    return ", ".join(filter(None, words))
 
 
 def _short(name: str) -> str:

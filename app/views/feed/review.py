@@ -39,6 +39,7 @@ class Review(Feed):
         self.replay = cast(ReplaySource, self.engine.source)
         self.file, self.options = file, session.request.options
         self.file_markers = list(file.markers)
+        self.shift_s = (0.0, file.duration_s)
         self.read_again = session.request.profile is not None
         """The user wants the chosen profile's readings, and not the recorded ones."""
         self._still: SignalBuffer | None = None

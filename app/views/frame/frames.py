@@ -2,7 +2,8 @@
 
 The traces are drawn about 30 times a second. Sources deliver at that pace too, so a new chunk
 starts the frame, and its samples never wait for the timer. Each slower job has a slot in a round
-of eight frames, so that no single frame runs long. A hidden view's job is skipped.
+of eight frames, so that no single frame runs long. A hidden view's job is skipped. While no
+traces show, a whole round runs at once, which wakes the window far less often.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from ..guard import Guard
 
 FRAME_MS = 33
 ROUND = 8
+_ROUND_MS = 250
 _SHORTEST_MS, _LONGEST_MS = 20, 45
 """The limits of a frame that a chunk has started."""
 
@@ -36,6 +38,8 @@ class Frames(QObject):
         self._guard = guard
         self._jobs: list[_Job] = []
         self._count = 0
+        self._is_smooth = True
+        """A view that needs every frame is showing."""
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -45,7 +49,7 @@ class Frames(QObject):
 
     def hear(self, event: object) -> None:
         """An engine listener, so it runs on the engine's threads."""
-        if isinstance(event, Chunk):
+        if self._is_smooth and isinstance(event, Chunk):
             self._chunk_came.emit()
 
     def every_frame(self, work: Callable[[], None], view: QWidget) -> None:
@@ -79,17 +83,21 @@ class Frames(QObject):
             self._tick(_LONGEST_MS)
 
     def _tick(self, next_in_ms: int = FRAME_MS) -> None:
-        self._timer.start(next_in_ms)
-        self._count += 1
-        for job in self._jobs:
-            if self._count % job.period == job.slot:
-                self._run(job)
+        self._is_smooth = any(job.period == 1 and _is_seen(job.view) for job in self._jobs)
+        self._timer.start(next_in_ms if self._is_smooth else _ROUND_MS)
+        for _ in range(1 if self._is_smooth else ROUND):
+            self._count += 1
+            for job in self._jobs:
+                if self._count % job.period == job.slot:
+                    self._run(job)
 
     def _run(self, job: _Job) -> None:
-        if self._timer.isActive() and (job.view is None or _is_seen(job.view)):
+        if self._timer.isActive() and _is_seen(job.view):
             self._guard.run(job.work, job.view)
 
 
-def _is_seen(view: QWidget) -> bool:
+def _is_seen(view: QWidget | None) -> bool:
+    if view is None:
+        return True
     window = view.window()
     return view.isVisible() and window is not None and not window.isMinimized()

@@ -1,5 +1,6 @@
 """The gauge by itself: full screen for across the room, or small and on top of other programs."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PyQt6.QtCore import QPoint, Qt, QTimer
@@ -7,14 +8,17 @@ from PyQt6.QtGui import QCloseEvent, QKeyEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from ...engine.snapshot import Life
-from ..command_ids import MARK_KEYS, Id
+from ..command_ids import MARK_KEYS, RATING_KEYS, Id
 from ..context import Context
 from ..drawing import CENTRE
 from ..macos import show_over_full_screen
 from ..panels.gauge import GaugePanel
+from ..panels.gauge_words import gauge_words
+from ..panels.trust_chip import TrustDialog
 from ..text_strip import TextStrip
-from ..widgets import column, inform, plain_label, set_tone
+from ..widgets import column, plain_label, set_tone
 from .banners import Banner
+from .shift import ShiftView
 
 _COMMANDS = (
     Id.LARGE_GAUGE,
@@ -24,10 +28,15 @@ _COMMANDS = (
     Id.MARK,
     Id.MARK_TEXT,
     Id.INTERVAL,
+    Id.NEXT_PHASE,
+    *RATING_KEYS.values(),
+    *MARK_KEYS.values(),
     Id.QUIT,
     Id.CALIBRATE,
     Id.ABOUT_PROFILE,
 )
+_HINT = "A acknowledges  ·  T types a note  ·  F5 to F9 rate  ·  F12 next phase  ·  Esc goes back"
+_RATE_NOW = "How is your workload now? F5 is the least, and F9 the most."
 _TOLD_MS = 4000
 _EDGE_PX = 48
 _ALERT_WORDS = {
@@ -44,26 +53,30 @@ _UNCALIBRATED_WORDS = {"high-workload": "Above baseline", "low-workload": "Below
 class GaugeWindow(QWidget):
     """It has no parent and is no Qt.Tool: either would hide it along with the main window."""
 
-    def __init__(self, context: Context, text_px: int, hint: str) -> None:
+    def __init__(self, context: Context, is_large: bool, rating_is_due: Callable[[], bool]) -> None:
         super().__init__()
+        text_px, hint = (_large_text_px(context), _HINT) if is_large else (11, "")
         self.setWindowTitle("Workload – Mindgauge")
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
-        self._context = context
+        self._context, self._rating_is_due = context, rating_is_due
         self.alerts = Banner("Alerts")
-        self.alerts.text.setStyleSheet(f"font-size: {text_px * 5 // 4}px")
-        self.gauge = GaugePanel(context, text_px)
+        self.alerts.text.setStyleSheet(f"font-size: {text_px * 3 // 2 if is_large else 13}px")
+        self.shift = ShiftView(context, text_px) if is_large else None
+        self.gauge = self.shift.gauge if self.shift else GaugePanel(context, text_px)
         self.note = TextStrip(narrow=not hint)
         self.foot = plain_label(role="muted", wrap=True)
         self.foot.setAlignment(CENTRE)
+        self.foot.setStyleSheet(f"font-size: {max(12, text_px * 4 // 5)}px")
         self._hint, self._told = hint, ""
         self._told_timer = QTimer(self)
         self._told_timer.setSingleShot(True)
         context.told.connect(self._tell)
-        layout = column(self.alerts, self.note, self.gauge, self.foot, spacing=4)
-        layout.setStretchFactor(self.gauge, 1)
+        layout = column(self.alerts, self.note, self.shift or self.gauge, self.foot, spacing=4)
+        layout.setStretchFactor(self.shift or self.gauge, 1)
         layout.setContentsMargins(4, 4, 4, 4)
         self.setLayout(layout)
-        self.addActions([context.actions[command] for command in (*_COMMANDS, *MARK_KEYS.values())])
+        self.setFocus()  # or the first button would have it, for a stray space to press
+        self.addActions([context.actions[command] for command in _COMMANDS])
 
     def refresh(self) -> None:
         alerts = self._context.feed.snapshot.alerts
@@ -79,6 +92,9 @@ class GaugeWindow(QWidget):
         self.alerts.setVisible(bool(alerts))
         set_tone(self.alerts, "danger" if urgent else "warning")
         self.gauge.refresh()
+        if self.shift:
+            self.shift.recent.refresh()
+            self.shift.phases.refresh()
         self._show_foot()
 
     def _tell(self, text: str) -> None:
@@ -91,6 +107,8 @@ class GaugeWindow(QWidget):
         text, tone = self._hint, ""
         if self._told_timer.isActive():
             text = self._told
+        elif self._rating_is_due():
+            text, tone = _RATE_NOW, "warning"
         elif any(notice.life is not Life.NEWS for notice in self._context.notices.standing):
             text, tone = f"A notice waits in the main window.\n{self._hint}".strip(), "warning"
         self.foot.setText(text)
@@ -114,12 +132,17 @@ class GaugeWindow(QWidget):
             self.close()
 
 
+def _large_text_px(context: Context) -> int:
+    """To be read from across the room, on a screen of any size."""
+    screen = context.window.screen()
+    return max(14, screen.size().width() // 76) if screen else 18
+
+
 class GaugeWindows:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, rating_is_due: Callable[[], bool]) -> None:
         self._context = context
-        keys = "A acknowledges alerts  ·  M marks  ·  T types a note  ·  Esc goes back"
-        self.large = GaugeWindow(context, 28, keys)
-        self.small = GaugeWindow(context, 11, "")
+        self.large = GaugeWindow(context, True, rating_is_due)
+        self.small = GaugeWindow(context, False, rating_is_due)
         self.small.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self.small.resize(270, 250)
         show_over_full_screen(self.small)
@@ -143,8 +166,10 @@ class GaugeWindows:
 
     def _tell_about_profile(self) -> None:
         parent = next((w for w in self.both if w.isActiveWindow()), self._context.window)
-        origin = self._context.feed.origin
-        inform(parent, "\n\n".join(filter(None, (origin.line.text, *origin.about))))
+        feed, calibrate = self._context.feed, self._context.actions[Id.CALIBRATE]
+        offer = feed.origin.offer if calibrate.isEnabled() else ""
+        findings = gauge_words(feed).findings
+        TrustDialog(parent, findings, feed.origin.about, offer, calibrate.trigger).open()
 
     def _place_small(self) -> None:
         """At first in the lower right corner, away from menus. Then where the user left it."""

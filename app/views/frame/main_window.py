@@ -21,11 +21,14 @@ from ..context import Context
 from ..controls.engine_setup import EngineSetup
 from ..controls.marking import Marking
 from ..controls.outputs import Outputs
+from ..controls.phases import Phases
 from ..controls.playback import PlaybackBar
 from ..controls.protocols import Protocols
+from ..controls.ratings import Ratings
 from ..controls.recording import RecordingControl
 from ..controls.simulator import SimulatorBar
 from ..controls.sources import Sources
+from ..controls.tlx_offer import TlxOffer
 from ..controls.wearers import Wearers
 from ..feed import Feed
 from ..guard import Guard
@@ -68,9 +71,13 @@ class MainWindow(QMainWindow):
         self.protocols = Protocols(context, self.wearers, self.recording)
         self._quitting = Quitting(context, self.protocols)
         self.marking = Marking(context, self.monitor.analysis.marker_list)
+        self._phases = Phases(context, self.marking)
+        self.ratings = Ratings(context, self.marking)
+        self.tlx = TlxOffer(context)
+        plots = (self.monitor.timeline.plot, self.monitor.shift.recent.plot)
         self.labelling = Labelling(
             context,
-            self.monitor.timeline.plot,
+            plots,
             self.monitor.analysis.marker_list,
             self.marking.edits,
         )
@@ -80,15 +87,20 @@ class MainWindow(QMainWindow):
         self.alerts = AlertBanner(context)
         self.signal_alone = SignalAloneBanner(context)
         self.waiting = WaitingScreen(context, self.sources.pick_dongle)
-        self.gauge_windows = GaugeWindows(context)
+        self.gauge_windows = GaugeWindows(context, lambda: self.ratings.is_due)
         self.marking.other_strips += [window.note for window in self.gauge_windows.both]
-        self.top_bar = TopBar(context, self.wearers.button, self.protocols.button)
-        self.status_bar = StatusBar(context, self.recording, self.outputs.writer.progress)
+        self.top_bar = TopBar(
+            context, self.recording, self.wearers.button, self.protocols.button, self.ratings.button
+        )
+        self.status_bar = StatusBar(
+            context, self.recording, self.marking, self.outputs.writer.progress
+        )
         self._setup = EngineSetup(context)
         self._lay_out()
         self.frames = self._schedule()
 
-        self.monitor.timeline.plot.pointer.clicked.connect(self.playback.seek)
+        for plot in plots:
+            plot.pointer.clicked.connect(self.playback.seek)
         self.marking.stretch_asked.connect(self.labelling.edit)
         context.acted.connect(self.frames.refresh)
         context.feed_changed.connect(self._follow_feed)
@@ -109,6 +121,8 @@ class MainWindow(QMainWindow):
         strips = (
             self.alerts,
             self.signal_alone,
+            self.ratings.reminder,
+            self.tlx,
             self.protocols.ended,  # above the notices, so that it stays put when one fades
             self.notices,
             self.marking.strip,
@@ -137,17 +151,19 @@ class MainWindow(QMainWindow):
         frames.every_frame(self._watch_for_signal, self.waiting)
         frames.add(self._take_snapshot, slot=0)
         for slot, views in {
-            0: (monitor.gauge, *self.gauge_windows.both),
+            0: (monitor.gauge, monitor.shift.gauge, *self.gauge_windows.both),
             3: (monitor.traces,),
             4: (monitor.contact, self.waiting),
-            6: (monitor.timeline,),
+            6: (monitor.timeline, monitor.shift.recent),
         }.items():
             for view in views:
                 frames.add(view.refresh, slot=slot, view=view)
         frames.add(monitor.analysis.refresh, slot=5, view=monitor.analysis, rounds=2)
+        frames.add(monitor.shift.phases.refresh, slot=7, view=monitor.shift.phases, rounds=4)
         for control in (
             self.recording,
-            self.marking,
+            self.ratings,
+            self.tlx,
             self.playback,
             self.simulator,
         ):

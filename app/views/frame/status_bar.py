@@ -5,6 +5,7 @@ from PyQt6.QtWidgets import QStatusBar, QWidget
 from ..command_ids import Id
 from ..commands import key_text
 from ..context import Context
+from ..controls.marking import Marking
 from ..controls.recording import RecordingControl
 from ..widgets import ShortLabel, plain_label, set_tone
 
@@ -12,9 +13,11 @@ _MESSAGE_MS = 6000
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, context: Context, recording: RecordingControl, progress: QWidget) -> None:
+    def __init__(
+        self, context: Context, recording: RecordingControl, marking: Marking, progress: QWidget
+    ) -> None:
         super().__init__()
-        self._context, self._recording = context, recording
+        self._context, self._recording, self._marking = context, recording, marking
         self.setSizeGripEnabled(False)
         self.setContentsMargins(6, 0, 8, 0)
         self.place = ShortLabel("small")
@@ -24,6 +27,9 @@ class StatusBar(QStatusBar):
         hint = (
             f"{key_text(actions[Id.DETAILS])} participant    {key_text(actions[Id.KEYS])} all keys"
         )
+        self.interval = plain_label()
+        set_tone(self.interval, "warning")
+        self.addPermanentWidget(self.interval)
         self.addPermanentWidget(progress)
         self.addPermanentWidget(plain_label(hint, "small"))
         context.told.connect(self._tell)
@@ -49,3 +55,6 @@ class StatusBar(QStatusBar):
         about = (place, participant, details.study)
         self.place.setText("  ·  ".join(filter(None, about)))
         set_tone(self.place, "danger" if status and status.failure else "")
+        from_s, key = self._marking.interval_from_s, key_text(self._context.actions[Id.INTERVAL])
+        since = "" if from_s is None else self._context.feed.time_text(from_s)
+        self.interval.setText(since and f"Interval since {since}. {key} ends it.  ")

@@ -9,24 +9,25 @@ from ...storage.markers import Marker
 from ...time_text import clock_text
 from ..dialogs.form import Dialog, form
 from ..widgets import plain_label, set_tone
-from .stretches import LEVEL_OF, extent_of, seconds_in, stretch_over, text_for, word_of
+from .stretches import LEVEL_OF, extent_of, is_phase, seconds_in, stretch_over, text_for, word_of
 
-_HELP = "Easy, hard and rest can calibrate the gauge. Any other name is a note."
+_HELP = "Easy, hard and rest can calibrate the gauge. Any other name makes a phase."
+_PHASE_HELP = "The phases before and after it follow its start and its end."
 
 
 class StretchDialog(Dialog):
     def __init__(self, parent: QWidget, stretch: Marker, save: Callable[[Marker], None]) -> None:
         """An InputError from `save` is shown, and keeps the dialog open."""
-        super().__init__(parent, "Stretch")
+        super().__init__(parent, "Phase" if is_phase(stretch) else "Stretch")
         self._stretch, self._save = stretch, save
         self.label = QComboBox()
         self.label.setEditable(True)
         self.label.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.label.setCompleter(None)  # it would turn the name "h" into "hard"
-        self.label.addItems(LEVEL_OF)
+        self.label.addItems(() if is_phase(stretch) else LEVEL_OF)
         self.label.setEditText(word_of(stretch))
         self.start, self.end = (QLineEdit(clock_text(t_s, 1)) for t_s in extent_of(stretch))
-        self._status = plain_label(_HELP, "muted", wrap=True)
+        self._status = plain_label(_PHASE_HELP if is_phase(stretch) else _HELP, "muted", wrap=True)
         fields = form(("Label", self.label), ("From (min:s)", self.start), ("To (min:s)", self.end))
         self.fill(fields, self._status, accept="Save")
         self.setMinimumWidth(440)

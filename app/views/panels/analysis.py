@@ -41,7 +41,9 @@ class AnalysisPanel(Card):
         for command, text in {Id.RENAME_MARKER: "Rename", Id.DELETE_MARKER: "Delete"}.items():
             context.actions[command].setIconText(text)
             self._edits.append(quiet(action_button(context.actions[command])))
-        head = row(self._tabs, STRETCH, quiet(self._bands), *self._edits)
+        context.actions[Id.TASK_MARKERS].setIconText("Tasks’ markers")
+        self._tasks = quiet(action_button(context.actions[Id.TASK_MARKERS]))
+        head = row(self._tabs, STRETCH, quiet(self._bands), self._tasks, *self._edits)
         self.fill(column(head, self._stack, spacing=4))
 
         self._show_settings()
@@ -67,6 +69,7 @@ class AnalysisPanel(Card):
         view.refresh()
         self._stack.setCurrentWidget(view)
         self._bands.setVisible(self.tab in ("bands", "scalp"))
+        self._tasks.setVisible(self.tab == "markers")
         for button in self._edits:
             button.setVisible(self.tab == "markers" and not self._context.feed.is_live)
 

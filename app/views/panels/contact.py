@@ -1,16 +1,22 @@
 """The head map of contact, and what to do about it."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from PyQt6.QtCore import Qt
 
 from ..context import Context
-from ..feed import Feed, Line
+from ..feed import Feed
 from ..head_map import BAD_SIGNAL, GOOD, IGNORED, NONE, WEAK, HeadMap, Look
 from ..widgets import STRETCH, Card, column, plain_label, row, set_tone
 
 _MOST_NAMED = 4
 _COUNTED = (GOOD, WEAK, NONE, BAD_SIGNAL, IGNORED)
+
+
+class Line(NamedTuple):
+    text: str
+    tone: str = ""
 
 
 class ContactPanel(Card):
@@ -58,8 +64,9 @@ def _bad_now(feed: Feed) -> tuple[str, ...]:
 
 
 def _advice(feed: Feed, looks: dict[str, Look]) -> Line:
-    """A replay gets the finding alone, since it is too late for a remedy."""
+    """With no remedy in a replay, where it is too late, nor under an alert, which has one."""
     snapshot, is_live = feed.snapshot, feed.is_live
+    advises = is_live and not any(alert.kind == "contact" for alert in snapshot.alerts)
     if feed.link_is_down:
         return Line("No link to the headset." if is_live else "The replay has ended.", "danger")
     if snapshot.signal_alone:
@@ -68,16 +75,16 @@ def _advice(feed: Feed, looks: dict[str, Look]) -> Line:
         return Line("This source has no contact levels.")
     named = {look: [name for name in looks if looks[name] is look] for look in _COUNTED}
     if named[NONE] and not (named[GOOD] or named[WEAK] or named[BAD_SIGNAL]):
-        remedy = " Wet and seat the two references first." if is_live else ""
+        remedy = " Wet and seat the two references first." if advises else ""
         return Line(f"No sensor has contact.{remedy}", "danger")
     if named[NONE]:
         names = _listed(named[NONE])
-        return Line(f"Wet {names}." if is_live else f"No contact at {names}.", "danger")
+        return Line(f"Wet {names}." if advises else f"No contact at {names}.", "danger")
     if bad := [name for name in named[BAD_SIGNAL] if name in _bad_now(feed)]:
         return Line(f"Bad signal at {_listed(bad)}.", "danger")
     if named[WEAK]:
         names = _listed(named[WEAK])
-        return Line(f"Press or wet {names}." if is_live else f"Weak at {names}.", "warning")
+        return Line(f"Press or wet {names}." if advises else f"Weak at {names}.", "warning")
     if named[BAD_SIGNAL]:
         return Line(f"Bad signal at {_listed(named[BAD_SIGNAL])} in the paused traces.", "warning")
     if not named[GOOD]:

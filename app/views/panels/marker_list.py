@@ -1,6 +1,7 @@
 """The markers as a table, to jump by and to edit."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, Qt, pyqtSignal
@@ -8,19 +9,21 @@ from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from ...storage.markers import Marker
-from ...time_text import clock_text
+from ...time_text import clock_text, moment_text
 from .. import theme
+from ..command_ids import Id
 from ..context import Context
 from ..drawing import CENTRE, LEFT
-from ..labelling.stretches import block_of, name_of, tint_of
+from ..labelling.stretches import block_of, is_phase, is_tasks_own, name_of, tint_of
 from ..widgets import plain_tip
 
-_COLUMNS = ("Time (min:s)", "Length (s)", "Marker")
+_COLUMNS = ("Time", "Length (s)", "Marker")
 _ROOT = QModelIndex()
 
 
 class MarkerTable(QAbstractTableModel):
     markers: Sequence[Marker] = ()
+    zero: datetime | None = None
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
         return len(self.markers)
@@ -42,7 +45,10 @@ class MarkerTable(QAbstractTableModel):
         if role != Qt.ItemDataRole.DisplayRole:
             return None
         length = f"{marker.duration_s:.3f}" if marker.duration_s else ""
-        cells = (clock_text(marker.onset_s, 3), length, name_of(marker))
+        time = (
+            moment_text(marker.onset_s, self.zero) if self.zero else clock_text(marker.onset_s, 3)
+        )
+        cells = (time, length, "Phase: " * is_phase(marker) + name_of(marker))
         return cells[index.column()]
 
 
@@ -54,6 +60,7 @@ class MarkerList(QTableView):
         super().__init__()
         self._context = context
         self._table = MarkerTable(self)
+        self._listed_from: tuple[object, bool] = (None, False)
         self.setModel(self._table)
         self.setAccessibleName("Markers")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -69,6 +76,10 @@ class MarkerList(QTableView):
         columns.setStretchLastSection(True)
         columns.setHighlightSections(False)
         columns.setDefaultAlignment(LEFT)
+        context.commands.add(
+            Id.TASK_MARKERS, lambda: context.change(task_markers=not context.settings.task_markers)
+        )
+        context.actions[Id.TASK_MARKERS].setChecked(context.settings.task_markers)
         context.feed_changed.connect(lambda: self.choose(None))
         for signal in (self.clicked, self.activated):
             signal.connect(lambda index: self.picked.emit(self._table.markers[index.row()]))
@@ -77,6 +88,11 @@ class MarkerList(QTableView):
     def chosen(self) -> Marker | None:
         rows = self.selectedIndexes()
         return self._table.markers[rows[0].row()] if rows else None
+
+    def listed(self) -> Sequence[Marker]:
+        """Without the tasks' own, unless the user has asked for them."""
+        self.refresh()
+        return self._table.markers
 
     def choose(self, marker: Marker | None) -> None:
         self.refresh()
@@ -93,12 +109,15 @@ class MarkerList(QTableView):
     def refresh(self) -> None:
         feed = self._context.feed
         markers, chosen = feed.all_markers(), self.chosen
-        if markers is self._table.markers:
+        with_tasks = self._context.settings.task_markers
+        if markers is self._listed_from[0] and with_tasks == self._listed_from[1]:
             return
+        self._listed_from = markers, with_tasks
         bar = self.verticalScrollBar()
         follows = feed.is_live and bar is not None and bar.value() == bar.maximum()
         self._table.beginResetModel()
-        self._table.markers = markers
+        self._table.markers = [m for m in markers if with_tasks or not is_tasks_own(m)]
+        self._table.zero = feed.zero
         self._table.endResetModel()
         if chosen is not None:
             self.choose(chosen)

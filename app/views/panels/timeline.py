@@ -1,4 +1,4 @@
-"""Workload over the whole shift or file, with markers, alerts and withheld stretches."""
+"""The two charts of workload over time: the whole shift or file, and its last ten minutes."""
 
 import math
 
@@ -8,104 +8,157 @@ from PyQt6.QtWidgets import QLabel
 from ...time_text import clock_text
 from .. import theme
 from ..context import Context
-from ..drawing import clock_unit, is_alert
 from ..feed import Feed
-from ..labelling.stretches import is_stretch
 from ..widgets import STRETCH, Card, ShortLabel, column, plain_label, row, set_tone
 from .timeline_plot import TimelinePlot
+from .trend import Events, Trend, events_in
 
+RECENT_S = 600
 _SHORTEST_S = 120
 _GROWTH = 1.25
+_LEAD = 0.03
+"""The share of the recent chart that lies ahead of the present."""
 _HOW_TO_LABEL = (
-    "Drag along the timeline to label a stretch as easy, hard, rest or by a name. "
+    "Drag along the timeline to name a phase, or to label a stretch as easy, hard or rest. "
     "A click jumps, and the wheel zooms."
 )
 _HOW_TO_EDIT = (
-    "Drag a stretch's ends to move them, and right-click it to relabel or delete it. "
-    "The wheel zooms. C calibrates from easy and hard stretches."
+    "Drag the ends of a phase or a stretch to move them, and right-click it to rename or delete "
+    "it. The wheel zooms."
 )
 _NO_TEST = "This profile was fitted to this recording, so its readings here are no test of it."
 _LEGEND = {
-    "workload, 0–100": ("━", "accent"),
+    "one-minute mean": ("━", "text"),
     "stress": ("···", "good"),
-    "marker": ("<b>|</b>", "marker"),
+    "own rating": ("○", "text"),
+    "note": ("<b>|</b>", "marker"),
     "alert": ("▼", "danger"),
     "withheld": ("///", "muted"),
 }
 
 
-class TimelinePanel(Card):
-    def __init__(self, context: Context) -> None:
-        super().__init__("Timeline")
+class _ChartPanel(Card):
+    """Feeds a plot, and repaints it only when it would look different."""
+
+    def __init__(self, context: Context, name: str, text_px: int) -> None:
+        super().__init__(name)
         self._context = context
-        self.plot = TimelinePlot()
-        self.totals = ShortLabel("small")
-        self.totals.setToolTip("Time spent in each part of the scale")
-        self._axis = plain_label(role="small")
-        self._legend = QLabel()
-        self._legend.setProperty("role", "small")
-        heading = plain_label("TIMELINE", "heading")
-        head = row(heading, self._axis, self._legend, STRETCH, self.totals, spacing=16)
-        self.hint = ShortLabel("small")
-        self.fill(column(head, self.plot, self.hint, spacing=2))
-        context.feed_changed.connect(self._zoom_out)
+        self.plot = TimelinePlot(text_px)
+        self.heading, self.legend = plain_label(role="heading"), QLabel()
+        self.legend.setProperty("role", "small")
+        self.legend.setMinimumWidth(1)  # it gives way in a narrow window
+        for label in (self.heading, self.legend):
+            label.setStyleSheet(f"font-size: {min(text_px, max(11, text_px * 3 // 4))}px")
         self._shown: object = None
         self._markers: object = None
+        self._events = Events()
+        context.feed_changed.connect(self._start_afresh)
 
     def refresh(self) -> None:
         feed, plot = self._context.feed, self.plot
-        markers, timeline, t_s = feed.all_markers(), feed.timeline(), feed.snapshot.t
+        if (markers := feed.all_markers()) is not self._markers:
+            self._markers, self._events, self._shown = markers, events_in(markers), None
+        timeline, t_s = feed.timeline(), feed.snapshot.t
         threshold = feed.alert_threshold(self._context.settings.alert_high)
-        span_s, playhead_s, playhead_px = _round_span_s(t_s), None, None
-        if review := self._context.review:
-            span_s, playhead_s = max(1.0, review.file.duration_s), t_s
-            playhead_px = round(t_s * plot.axis.px_per_s)
         plot.pointer.can_edit = feed.can_edit
-        self._show_hint(feed)
-        moment = (span_s, playhead_px, timeline.seconds_at, threshold, theme.colours())
-        if markers is not self._markers:
-            self._markers = markers
-            plot.alerts_s = np.array([m.onset_s for m in markers if is_alert(m)])
-            plot.markers_s = np.array([m.onset_s for m in markers if not is_alert(m)])
-            plot.pointer.stretches = [m for m in markers if is_stretch(m)]
-            self._show_hint(feed)
-        elif moment == self._shown:
+        readings = (len(timeline.workload), timeline.readings[:1].tobytes())
+        now_s = t_s if feed.paused else int(t_s)
+        moment = (
+            now_s,
+            readings,
+            feed.shift_s[0],
+            feed.can_edit,
+            feed.origin.is_no_test,
+            threshold,
+            theme.colours(),
+        )
+        if moment == self._shown:
             return
         self._shown = moment
-        plot.timeline, plot.threshold, plot.axis.whole_s = timeline, threshold, span_s
-        self._follow_playhead(t_s)
-        plot.playhead_s = playhead_s
-        plot.update()
-        spent = {name: s for name, s in timeline.seconds_at.items() if s or name == "withheld"}
-        totals = (f"{name.capitalize()} {clock_text(s)}" for name, s in spent.items())
-        self.totals.setText("  ·  ".join(totals))
-        self._axis.setText(clock_unit(span_s))
-        self._legend.setText(_legend(with_stress=bool(np.isfinite(timeline.stress).any())))
+        trend = Trend(timeline, feed.shift_s[0], feed.zero, threshold, feed.phases(), self._events)
+        self._set_axis(feed)
+        if not feed.is_live:
+            self._follow_playhead(t_s)
+        plot.playhead_s = None if feed.is_live else t_s
+        plot.show_trend(trend)
+        self.legend.setText(_legend(with_stress=bool(np.isfinite(timeline.stress).any())))
+        self._describe(feed, trend)
 
-    def _zoom_out(self) -> None:
-        self.plot.axis.zoom, self.plot.axis.from_s = 1.0, 0.0
+    def _set_axis(self, feed: Feed) -> None:
+        raise NotImplementedError
+
+    def _describe(self, feed: Feed, trend: Trend) -> None:
+        raise NotImplementedError
+
+    def _start_afresh(self) -> None:
+        self.plot.axis.zoom, self.plot.axis.from_s, self.plot.playhead_s = 1.0, 0.0, None
         self.plot.pointer.cancel()
+        self._shown = None
 
     def _follow_playhead(self, t_s: float) -> None:
         """Scroll when the playhead leaves a zoomed view, unless the user scrolled away in play."""
         plot, before_s = self.plot, self.plot.playhead_s
-        if before_s is None or before_s == t_s:
+        if before_s == t_s:
             return
-        follows = plot.axis.shows(before_s) or self._context.feed.paused
+        follows = before_s is None or plot.axis.shows(before_s) or self._context.feed.paused
         if follows and not plot.axis.shows(t_s) and not plot.pointer.is_down:
             plot.axis.start_at(t_s - plot.axis.shown_s / 4)
 
-    def _show_hint(self, feed: Feed) -> None:
+
+class TimelinePanel(_ChartPanel):
+    """The whole of it, small, with the time spent in each part of the scale."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Timeline", theme.SMALL_PX)
+        self.totals, self.hint = ShortLabel("small"), ShortLabel("small")
+        self.totals.setToolTip("Time spent in each part of the scale")
+        head = row(self.heading, self.legend, STRETCH, self.totals, spacing=16)
+        self.fill(column(head, self.plot, self.hint, spacing=2))
+
+    def _set_axis(self, feed: Feed) -> None:
+        axis, (from_s, to_s) = self.plot.axis, feed.shift_s
+        if feed.is_live:
+            axis.from_s, axis.whole_s = from_s, _round_span_s(feed.snapshot.t - from_s)
+        else:
+            axis.whole_s = max(1.0, to_s)
+
+    def _describe(self, feed: Feed, trend: Trend) -> None:
+        self.heading.setText("WHOLE SHIFT" if feed.is_live else "WHOLE RECORDING")
+        spent = trend.timeline.seconds_at(trend.from_s)
+        totals = (
+            f"{n.capitalize()} {clock_text(s)}" for n, s in spent.items() if s or n == "withheld"
+        )
+        self.totals.setText("  ·  ".join(totals))
         is_no_test = feed.origin.is_no_test
-        how = _HOW_TO_EDIT if self.plot.pointer.stretches else _HOW_TO_LABEL
+        how = _HOW_TO_EDIT if trend.stretches else _HOW_TO_LABEL
         self.hint.setText(_NO_TEST if is_no_test else how)
         set_tone(self.hint, "warning" if is_no_test else "")
         self.hint.setVisible(feed.can_edit)
-        self.plot.setMinimumHeight(76 if feed.can_edit else 56)
+
+
+class RecentPanel(_ChartPanel):
+    """The last ten minutes, large. In review, ten minutes that hold the cursor."""
+
+    def __init__(self, context: Context, text_px: int) -> None:
+        super().__init__(context, "Trend", text_px)
+        head = row(self.heading, STRETCH, self.legend, spacing=16)
+        self.fill(column(head, self.plot, spacing=6))
+
+    def _set_axis(self, feed: Feed) -> None:
+        axis, (from_s, to_s), t_s = self.plot.axis, feed.shift_s, feed.snapshot.t
+        if feed.is_live:
+            axis.whole_s = min(_round_span_s((t_s - from_s) / (1 - _LEAD)), RECENT_S / (1 - _LEAD))
+            axis.from_s = max(from_s, t_s - (1 - _LEAD) * axis.whole_s)
+        elif self.plot.playhead_s is None:
+            axis.whole_s = max(1.0, to_s)
+            axis.zoom = max(1.0, to_s / RECENT_S)
+
+    def _describe(self, feed: Feed, trend: Trend) -> None:
+        self.heading.setText("THE LAST 10 MINUTES" if feed.is_live else "AROUND THE CURSOR")
 
 
 def _legend(*, with_stress: bool) -> str:
-    return (5 * "&nbsp;").join(
+    return (4 * "&nbsp;").join(
         f"<font color='{theme.colour(tint).name()}'>{sign}</font> {words}"
         for words, (sign, tint) in _LEGEND.items()
         if with_stress or words != "stress"

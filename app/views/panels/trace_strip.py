@@ -6,6 +6,7 @@ further right. When the paper runs out, it is scrolled back and ruled afresh.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from math import ceil
 
 import numpy as np
@@ -16,7 +17,7 @@ from PyQt6.QtGui import QPainter, QPen, QPixmap
 from ....montage import CHANNELS, POSITIONS, columns
 from ...engine.snapshot import RecentSignal
 from ...storage.recordings import spans_where
-from ...time_text import clock_text
+from ...time_text import moment_text
 from .. import theme
 from ..drawing import CENTRE, polyline, tick_step_s
 
@@ -35,6 +36,8 @@ class TraceStyle:
     """From one trace to the next."""
     span_s: int
     filtered: bool
+    zero: datetime | None = None
+    """The time of day at 0 s, if the axis is to go by it."""
 
     def lanes(self, height_px: float) -> tuple[float, dict[str, float]]:
         """A lane's height, and each channel's y. The top is left free for markers' labels."""
@@ -141,7 +144,7 @@ class TraceStrip:
                 painter.drawLine(QLineF(x, 0, x, self._lanes_px))
                 painter.setPen(theme.colour("muted"))
                 box = QRectF(x - reach, self._lanes_px, 2 * reach, AXIS_PX * self._ratio)
-                painter.drawText(box, CENTRE, clock_text(tick * step_s))
+                painter.drawText(box, CENTRE, moment_text(tick * step_s, self._style.zero))
 
     def _draw_samples(self, signal: RecentSignal, first: int) -> None:
         samples_uv = (signal.filtered_uv if self._style.filtered else signal.raw_uv)[first:]

@@ -59,7 +59,7 @@ class TracesPanel(Card):
         stopped = self._frozen is not None or feed.paused or feed.at_end
         self._context.actions[Id.PAUSE].setIconText("Play" if stopped else "Pause")
         self._pause.setVisible(feed.is_live)
-        unit = clock_unit(feed.snapshot.t)
+        unit = clock_unit(feed.snapshot.t, feed.zero)
         self._state.setText("Paused. Monitoring goes on." if self._frozen else unit)
         set_tone(self._state, "warning" if self._frozen else "")
 
@@ -81,7 +81,12 @@ class TracesPanel(Card):
         settings = self._context.settings
         shown = tuple(name for name in CHANNELS if name not in settings.hidden_channels)
         return TraceStyle(
-            shown, self.crossed_out, settings.scale_uv, settings.span_s, settings.filtered
+            shown,
+            self.crossed_out,
+            settings.scale_uv,
+            settings.span_s,
+            settings.filtered,
+            self._context.feed.zero,
         )
 
     def _start_afresh(self) -> None:

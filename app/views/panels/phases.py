@@ -1,0 +1,56 @@
+"""The strip of phases, fed with their figures, and the button for the next one."""
+
+from ....models.figures import Figures, figures_of
+from ...storage.markers import Phase
+from ..command_ids import Id
+from ..commands import with_key
+from ..context import Context
+from ..controls.phases import phases_to_come
+from ..widgets import Card, action_button, row
+from .phase_strip import PhaseStrip, PhaseTile
+
+_LIVE_HINT = "No phases yet. Choose a scenario at the top left, or name each phase as it begins."
+_REVIEW_HINT = "This recording has no phases. Drag along the chart to name one."
+
+
+class PhasesPanel(Card):
+    def __init__(self, context: Context, text_px: int) -> None:
+        super().__init__("Phases")
+        self._context = context
+        self._known: dict[tuple[Phase, bytes], Figures] = {}
+        self.strip = PhaseStrip(text_px)
+        action = context.actions[Id.NEXT_PHASE]
+        action.setIconText(with_key("Next phase", action))
+        self.button = action_button(action, "primary")
+        self.button.setStyleSheet(f"font-size: {text_px}px")
+        self.fill(row(self.strip, self.button, spacing=12))
+
+    def refresh(self) -> None:
+        feed = self._context.feed
+        phases, t_s = feed.phases(), feed.snapshot.t
+        is_on = not feed.is_live or feed.engine.recordings.own is not None
+        tiles = [
+            PhaseTile(
+                phase.name,
+                figures,
+                phase.end_s - phase.start_s,
+                is_now=is_on and phase.start_s < t_s <= phase.end_s,
+            )
+            for phase, figures in zip(phases, self._figures(phases), strict=True)
+        ]
+        if not is_on and tiles:  # they stay until the next recording begins
+            self.strip.show_tiles(tiles, "")
+            return
+        tiles += map(PhaseTile, phases_to_come(self._context))
+        self.strip.show_tiles(tiles, _LIVE_HINT if feed.is_live else _REVIEW_HINT)
+
+    def _figures(self, phases: list[Phase]) -> list[Figures]:
+        """Those of a finished phase are kept, for as long as its last reading is the same."""
+        readings = self._context.feed.timeline().readings
+        ends = readings["t"].searchsorted([phase.end_s for phase in phases], "right")
+        keys = [(p, readings[:end][-1:].tobytes()) for p, end in zip(phases, ends, strict=True)]
+        self._known = {
+            key: self._known.get(key) or figures_of(readings, key[0].start_s, key[0].end_s)
+            for key in keys
+        }
+        return [self._known[key] for key in keys]
