@@ -86,6 +86,14 @@ class AlertWatch:
                     self._outlived.add(kind)
             self._end_spell(kind)
 
+    def on_new_wearer(self) -> None:
+        """End the workload alerts, seen or not, because they are about someone else."""
+        for kind in ("high-workload", "low-workload"):
+            self._spells_s.pop(kind, None)
+            with self._lock:
+                self._outlived.discard(kind)
+                self._active.pop(kind, None)
+
     def on_estimate(self, estimate: Estimate, profile: Profile | None = None) -> list[Alert]:
         rules = self.rules
         held_back = rules.holds_back(profile, estimate.checked)

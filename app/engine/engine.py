@@ -232,6 +232,11 @@ class Engine:
         self._worker.sitting.watch(profile)
         self._worker.profile = profile
 
+    def forget_wearer(self) -> None:
+        """Someone else wears the headset, so drop the readings, markers and alerts on show."""
+        self._worker.forget_wearer()
+        self._desk.shown = MarkerLog()
+
     def set_rules(self, rules: AlertRules) -> None:
         self._alerts.rules = rules
 

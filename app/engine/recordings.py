@@ -23,7 +23,7 @@ PATIENCE_S = 1.0
 
 
 def with_wearer(details: Details, profile: Profile | None) -> Details:
-    """The chosen wearer is the participant unless another was typed."""
+    """Details that name nobody are of the person whose profile is in use."""
     if details.participant or profile is None or profile.wearer == BUILT_IN:
         return details
     return replace(details, participant=profile.wearer)

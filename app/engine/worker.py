@@ -61,6 +61,7 @@ class Worker:
         self._pipeline_profile = profile
         self._retry_index = 0
         self._busy_since: float | None = None
+        self._has_new_wearer = False
 
     @property
     def t(self) -> float:
@@ -73,6 +74,10 @@ class Worker:
         if latest is None or latest.profile is not self.profile:
             return None, 0.0
         return latest.estimate, self._clock() - latest.made_at
+
+    def forget_wearer(self) -> None:
+        """Any thread may call this. It shows at once, and the worker completes it."""
+        self.history, self._latest_estimate, self._has_new_wearer = History(), None, True
 
     def busy_s(self) -> float:
         """How long the present chunk has taken so far."""
@@ -141,6 +146,10 @@ class Worker:
             self._drop_pipeline()
             self._pipeline_profile, self._retry_index = profile, 0
             self._alerts.on_new_profile()
+        if self._has_new_wearer:
+            self._has_new_wearer, self.history = False, History()
+            self._drop_pipeline()  # the uncalibrated gauge must take a new baseline too
+            self._alerts.on_new_wearer()
         if chunk.end_index <= self._retry_index:
             return []
         try:

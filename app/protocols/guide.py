@@ -49,6 +49,8 @@ class Stage(Enum):
     BLOCKS = auto()
     TESTING = auto()
     RESULT = auto()
+    READY = auto()
+    """The sensors are checked, and no more was asked for."""
 
 
 def saved_profile(wearer: str, work: str) -> Profile | None:
@@ -68,6 +70,7 @@ class Guide:
         self.wearer = ""
         self.work = ""
         self.refreshing = False
+        self.sensors_only = False
         self._afresh = False
         self.earlier: Profile | None = None
         self.log = Logbook(engine)
@@ -119,9 +122,19 @@ class Guide:
         self._pool.submit(calibration.warm_up)
         self._check_placement(self._first_plan)
 
+    def check_sensors(self, wearer: str, work: str) -> None:
+        """In place of `begin`, for a wearer who goes to work without calibrating."""
+        self.earlier, self.sensors_only = saved_profile(wearer, work), True
+        self.wearer, self.work = self.earlier.wearer if self.earlier else wearer, work
+        self.script.ignored = self.earlier.ignored_sensors if self.earlier else ()
+        self._check_placement(self._first_plan)
+
     def go_on(self) -> None:
         """Leave the placement, without any sensors that would not make contact."""
         if self.stage is not Stage.PLACEMENT or not (self.advice.ready or self.advice.can_go_on):
+            return
+        if self.sensors_only:
+            self.stage = Stage.READY
             return
         details = Details(self.wearer, "Refresh" if self.refreshing else "Calibration")
         try:

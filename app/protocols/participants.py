@@ -71,15 +71,14 @@ def next_code(codes: Sequence[str]) -> str:
     return f"{before}{int(highest) + 1:0{len(highest)}}{after}"
 
 
-def propose(runs: Sequence[Run], entered: Sequence[Proposal]) -> Proposal:
-    """The first of those entered who has not taken part, or else the next code."""
+def propose(runs: Sequence[Run], wearer: str) -> Proposal:
+    """The wearer, if they have not taken part, or else the next code."""
     codes = [run.code for run in runs]
     following = next_code(codes)
-    for proposal in entered:
-        if proposal.code and not any(same_code(proposal.code, code) for code in codes):
-            if following and not same_code(following, proposal.code):
-                return Proposal(proposal.code, f"{proposal.reason} The next code is {following}.")
-            return proposal
+    if wearer and not any(same_code(wearer, code) for code in codes):
+        is_other = following and not same_code(following, wearer)
+        hint = f" The next code is {following}." if is_other else ""
+        return Proposal(wearer, f"{wearer} is the wearer.{hint}")
     return Proposal(following, f"{following} is the next code." if following else "")
 
 

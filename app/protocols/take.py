@@ -15,8 +15,8 @@ def running_notice(engine: Engine) -> str:
     if running is None:
         return ""
     return (
-        f"{running.path.name} is being recorded. It goes on unbroken, "
-        "and this gets a file of its own as well."
+        f"{running.path.name} is being recorded. A change of wearer ends that. "
+        "Otherwise it goes on, and this gets a file of its own as well."
     )
 
 

@@ -56,7 +56,7 @@ class Id(Enum):
     QUIT = MenuItem(FILE_MENU, "Quit", "Ctrl+Q")
 
     RECORD = MenuItem(RECORD_MENU, "Start or stop recording", "Ctrl+R")
-    DETAILS = MenuItem(RECORD_MENU, "Participant, study and folder…", "Ctrl+D")
+    DETAILS = MenuItem(RECORD_MENU, "Wearer, scenario and folder…", "Ctrl+D")
     MOVE = MenuItem(RECORD_MENU, "Record elsewhere…")
     SHOW_FOLDER = MenuItem(RECORD_MENU, "Show the recordings folder")
 
@@ -90,6 +90,7 @@ class Id(Enum):
     UNDO = MenuItem(MARKERS_MENU, "Undo the marker edit", "Ctrl+Z", starts_group=True)
     REDO = MenuItem(MARKERS_MENU, "Redo the marker edit", "Ctrl+Shift+Z")
 
+    NEXT_WEARER = MenuItem(WEARER_MENU, "Next wearer…", "Ctrl+N")
     WEARER = MenuItem(WEARER_MENU, "Choose the wearer")
     WEARERS = MenuItem(WEARER_MENU, "Manage wearers…")
     CALIBRATE = MenuItem(WEARER_MENU, "Calibrate…", "Ctrl+K")

@@ -1,7 +1,7 @@
 """Each command's id, handler and enabling rule, in one record."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt6.QtGui import QAction, QKeySequence
@@ -43,6 +43,10 @@ class Commands:
         assert id not in self.added, f"{id.name} has a handler already"
         command = self.added[id] = Command(id, run, why_not)
         self.actions[id].triggered.connect(partial(self._run, command))
+
+    def forbid(self, id: Id, reason: str) -> None:
+        """Grey a command out for good."""
+        self.added[id] = replace(self.added[id], why_not=lambda: reason)
 
     def why_not(self, id: Id) -> str:
         rule = self.added[id].why_not

@@ -131,10 +131,10 @@ def test_blocks_of_another_task_never_overwrite_a_kind_that_was_not_named(ada, r
 
 def test_the_gauge_follows_a_take_back_and_keeps_its_kind(ada, recording, qtbot, monkeypatch):
     calibrated(recording, "Ada:general")
-    context = MagicMock(window=QWidget())
+    context = MagicMock(window=QWidget(), wearer="")
     context.actions[Id.WEARER].toolTip.return_value = ""
     qtbot.addWidget(context.window)
-    wearers = Wearers(context)
+    wearers = Wearers(context, MagicMock())
     qtbot.addWidget(wearers.button)
     wearers.choose("Ada")
     assert "Using Ada:general" in context.told.emit.call_args.args[0]

@@ -39,10 +39,11 @@ def test_the_next_code_keeps_its_series_and_padding(codes, following):
 
 
 def test_someone_who_took_part_is_passed_over():
-    entered = [Proposal("p7", "details"), Proposal("Ada", "wearer")]
-    assert propose([], entered).code == "p7"
-    assert propose(runs("P07"), entered) == Proposal("Ada", "wearer The next code is P08.")
-    assert propose(runs("P07", "ada"), entered).code == "P08"
+    assert propose([], "p7").code == "p7"
+    assert propose(runs("P07"), "Ada") == Proposal(
+        "Ada", "Ada is the wearer. The next code is P08."
+    )
+    assert propose(runs("P07", "ada"), "p7").code == "P08"
 
 
 def test_a_name_is_counterbalanced_by_its_turn():

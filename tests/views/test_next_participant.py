@@ -75,20 +75,20 @@ def test_participants_follow_each_other_across_a_restart(
     save_profile(profile, "P07")
     save_profile(replace(profile, wearer="P09"), "P09")
     window.wearers.choose("P07")
-    window.recording.details = Details("P07", notes="left-handed")
+    window.recording.details = Details(notes="left-handed")
     window.context.change(recordings_folder=str(folder))
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(study), ""))
     operator.press(Id.STUDY)
     seen = will_start(operator)
     operator.pick("From a study file")
-    assert "P07 is in the recording details" in seen[1]
+    assert "P07 is the wearer" in seen[1]
     assert take_part(operator).details == Details("P07", "Pilot", "left-handed")
     assert "P07 has finished Pilot" in words_in(window)
 
     will_start(operator)
     operator.press(Id.NEXT_PARTICIPANT)
     assert take_part(operator).details == Details("P08", "Pilot")
-    assert operator.engine.profile is None and window.recording.details == Details("P08")
+    assert operator.engine.profile is None and window.recording.next_details == Details("P08")
     window.context.change(recordings_folder="")
     window.close()
 
@@ -114,8 +114,8 @@ def test_participants_follow_each_other_across_a_restart(
     assert later.settings.recent_studies == (str(moved),)
 
 
-def test_a_used_code_is_questioned_and_a_name_left_standing_is_passed_over(operator, study):
-    operator.window.recording.details = Details("Ada")
+def test_a_used_code_is_questioned(operator, study):
+    operator.window.wearers.change_to("Ada")
     will_start(operator, "P01")
     operator.window.protocols.run_study(study)
     take_part(operator)
@@ -186,17 +186,3 @@ def test_quit_asks_in_a_calibration_only_once_a_block_is_finished(operator):
     guide.guide.stage = Stage.WEARER
     operator.window.context.actions[Id.QUIT].trigger()
     assert not operator.window.isVisible()
-
-
-def test_calibrating_another_wearer_points_out_the_last_persons_details(operator, profile):
-    save_profile(replace(profile, wearer="P08"), "P08")
-    operator.window.recording.details = Details("P07")
-    operator.press("Ctrl+K")
-    guide = operator.window.protocols.guide
-    guide.guide.wearer = "P08"
-    guide.profile_saved.emit("P08")
-    guide.accept()
-    assert "still made as P07" in operator.notice
-    operator.window.recording.details = Details("P08")
-    operator.look()
-    assert "P07" not in operator.notice

@@ -64,7 +64,7 @@ def test_the_windows_keys_work_in_russian_and_a_note_still_takes_its_letters(ope
 
 def test_choosing_a_folder_in_onedrive_brings_a_warning(operator, monkeypatch, tmp_path):
     monkeypatch.setenv("OneDriveCommercial", str(tmp_path / "University"))
-    dialog = DetailsDialog(operator.window.context, Details())
+    dialog = DetailsDialog(operator.window.context, Details(), bool)
     for folder, is_uploaded in [("University/EEG", True), ("EEG", False), ("OneDrive-Own", True)]:
         dialog.folder.setText(str(tmp_path / folder))
         assert dialog.uploads.isVisibleTo(dialog) is is_uploaded

@@ -153,15 +153,15 @@ def test_closing_during_the_alarm_says_where_the_samples_went(failed, home):
     assert list((home / "recordings").glob("*.edf"))
 
 
-def test_another_source_asks_before_it_ends_a_recording(operator, short_file):
+def test_another_source_asks_before_it_ends_a_recording(operator):
     operator.press("Ctrl+R")
     operator.wait(2)
     operator.will_answer("Keep recording")
-    operator.window.sources.open_file(short_file)
+    operator.press(Id.SIMULATOR)
     path = operator.engine.recording.path
     operator.will_answer("End it")
-    operator.window.sources.open_file(short_file)
-    assert operator.feed.file.path == short_file
+    operator.press(Id.SIMULATOR)
+    assert operator.engine.recording is None
     assert open_recording(path).duration_s == pytest.approx(2, abs=SAMPLE_S)
 
 

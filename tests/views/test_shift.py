@@ -33,7 +33,7 @@ def test_notices_come_and_go_over_a_shift(operator, tmp_path, short_file):
     assert "uncalibrated" in operator.notice
     window.wearers.choose("stew")
     assert not window.notices.isVisible()
-    assert window.wearers.button.text() == "Built-in model"
+    assert window.wearers.button.text() == "Wearer: none"
 
     operator.engine.notices.tell("3 s are lost.")
     operator.engine.notices.tell("The disk is nearly full.", life=Life.SOURCE)

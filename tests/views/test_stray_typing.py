@@ -52,6 +52,7 @@ def test_sentences_change_nothing_in_a_window_that_records(open_window, profile,
         until(getattr(operator.window.gauge_windows, window).isActiveWindow)
     before = state_of(operator)
     type_notes(operator)
+    operator.wait(1)
     assert operator.engine.markers()  # so the keys did arrive
     assert state_of(operator) == before and not operator.engine.snapshot().signal_alone
 

@@ -55,6 +55,8 @@ class EngineSetup:
         )
 
     def _reconnect(self) -> None:
+        if not self._context.has_links:
+            return
         notices, session = self._context.notices, self._context.feed.session
         notices.clear("connections")
         try:

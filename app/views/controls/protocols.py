@@ -1,7 +1,7 @@
 """Opens the calibration guide and the study runner, which are imported only when asked for."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QDialog, QWidget
 from ...errors import InputError
 from ..choices import Menu, MenuButton
 from ..command_ids import Id
-from ..commands import key_text
 from ..context import Context
+from ..dialogs.scenario_box import ScenarioBox
 from ..feed import Review
 from ..study.ended import EndedStrip
 from ..widgets import column
@@ -19,9 +19,9 @@ from .recording import RecordingControl
 from .wearers import Wearers
 
 if TYPE_CHECKING:
+    from ...protocols.guide import Guide
     from ..guide.dialog import CalibrationGuide
     from ..study.files import StudyFiles
-    from ..study.intake import Intake
     from ..study.runner import StudyRunner
 
 
@@ -40,6 +40,7 @@ class Protocols:
         self.button = MenuButton("Study", context.actions[Id.STUDY].toolTip(), self._list_studies)
         self.button.follow(context.actions[Id.STUDY])
         context.commands.add(Id.CALIBRATE, self._calibrate, self._why_not_calibrate)
+        context.commands.add(Id.NEXT_WEARER, self._next_wearer, self._why_not_live)
         context.commands.add(Id.STUDY, self.button.drop, self._why_not_live)
         context.commands.add(Id.NEXT_PARTICIPANT, self._next_participant, self._why_not_next)
 
@@ -60,12 +61,6 @@ class Protocols:
         from ..study.files import StudyFiles
 
         return StudyFiles(self._context, self.run_study)
-
-    @cached_property
-    def _intake(self) -> "Intake":
-        from ..study.intake import Intake
-
-        return Intake(self._context, self._wearers, self._recording)
 
     def _why_not_next(self) -> str:
         first = "" if self._last_study else "No study has run yet. Pick one under Study."
@@ -92,33 +87,46 @@ class Protocols:
     def _calibrate(self) -> None:
         if review := self._context.review:
             self._calibrate_from_file(review)
-            return
+        else:
+            self._open_guide(self._wearers.saved_name or self._context.wearer)
+
+    def _open_guide(self, wearer: str, scenario: ScenarioBox | None = None) -> "CalibrationGuide":
         from ..guide.dialog import CalibrationGuide
 
-        context = self._context
+        context, wearers = self._context, self._wearers
         context.ending.emit()
         guide = CalibrationGuide(
-            context.feed.engine, context.folder, self._wearers.saved_name, context.window
+            context.feed.engine, context.folder, wearer, context.window, wearers.change_to, scenario
         )
-        guide.profile_saved.connect(self._wearers.choose)
-        guide.profile_saved.connect(lambda: self._check_details(guide.guide.wearer))
+        guide.profile_saved.connect(wearers.choose)
         guide.addAction(context.actions[Id.QUIT])
         guide.finished.connect(self._end)
         self.guide, context.protocol_running = guide, True
         guide.open()
+        return guide
 
-    def _check_details(self, wearer: str) -> None:
-        """Warn if the recording details name someone other than the wearer just calibrated."""
-        from ...protocols.participants import same_code
+    def _next_wearer(self) -> None:
+        """The file ends first, because the headset is about to change heads."""
+        self._recording.stop()
+        self._context.notices.clear("handover")
+        dialog = self._open_guide("", ScenarioBox(self._context))
+        dialog.finished.connect(partial(self._finish_handover, dialog.guide))
 
-        named = self._recording.details.participant
-        if named and not same_code(named, wearer):
-            self._context.notices.warn(
-                "participant",
-                f"{wearer} was calibrated, but recordings are still made as {named}. "
-                f"Change that with {key_text(self._context.actions[Id.DETAILS])}.",
-                holds=lambda: self._recording.details.participant == named,
+    def _finish_handover(self, guide: "Guide", is_ready: int) -> None:
+        context = self._context
+        if is_ready:
+            if guide.sensors_only and guide.earlier is not None:
+                self._wearers.choose(guide.name)
+            self._recording.start()
+        else:
+            wearer, engine = context.wearer, context.feed.engine
+            who = f"{wearer} is the wearer" if wearer else "No wearer is named"
+            context.notices.warn(
+                "handover",
+                f"Not recording. {who}. Press Record if that is right, or else Next wearer.",
+                holds=lambda: engine.recording is None and context.wearer == wearer,
             )
+        context.acted.emit()
 
     def _list_studies(self, menu: Menu) -> None:
         self._files.fill(menu)
@@ -129,6 +137,7 @@ class Protocols:
 
     def run_study(self, path: Path) -> None:
         from ...protocols.study_file import load_study
+        from ..study.intake import take_in
         from ..study.runner import StudyRunner
 
         context = self._context
@@ -137,7 +146,7 @@ class Protocols:
             study = load_study(path)
             context.notices.clear("study")
             context.protocol_running = True
-            session = self._intake.begin(study)
+            session = take_in(study, context, self._wearers, self._recording)
         except (InputError, OSError) as error:
             context.notices.warn("study", str(error))
             return

@@ -6,20 +6,19 @@ from pathlib import Path
 
 from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from ...engine.notices import DISK_SPACE
 from ...engine.places import next_part, spare_place
-from ...engine.recordings import saved_soon, with_wearer
+from ...engine.recordings import saved_soon
 from ...engine.snapshot import Life
 from ...errors import InputError
 from ...storage.recordings import Details
 from ...storage.writing import new_recording_path
 from ..command_ids import Id
 from ..context import Context
-from ..dialogs.details import DetailsDialog
 from ..dialogs.saving import wait_for_files
-from ..widgets import ask
+from ..widgets import ask, confirm
 
 _OTHER_FOLDER = "Choose a folder…"
 DOUBLE_PRESS_S = 0.5
@@ -29,19 +28,17 @@ class RecordingControl:
     def __init__(self, context: Context, details: Details) -> None:
         self._context = context
         self.details = details
-        """For the next recording. Not saved: tomorrow's participant is someone else."""
+        """The notes and the session of this wearer's next recording."""
         self.last_files: list[Path] = []
         """The files of the recording that ended last, be it a study's or a calibration's."""
         self._pressed_at = -math.inf
         context.commands.add(Id.RECORD, self._start_or_stop, self._why_not_record)
-        context.commands.add(Id.DETAILS, self._edit_details)
         context.commands.add(Id.MOVE, self._move, self._why_not_move)
         context.commands.add(Id.SHOW_FOLDER, self._show_folder)
 
     @property
     def next_details(self) -> Details:
-        details = replace(self.details, study=self._context.scenario)
-        return with_wearer(details, self._context.feed.engine.profile)
+        return replace(self.details, participant=self._context.wearer, study=self._context.scenario)
 
     def refresh(self) -> None:
         self._note_saved()
@@ -70,7 +67,7 @@ class RecordingControl:
             path = path or new_recording_path(
                 context.folder, self.next_details, bool(info and info.simulated)
             )
-            context.feed.engine.start_recording(path, replace(self.details, study=context.scenario))
+            context.feed.engine.start_recording(path, self.next_details)
         except (InputError, OSError) as error:
             context.notices.warn(
                 "recording",
@@ -87,6 +84,15 @@ class RecordingControl:
                 context.told.emit(f"Saving {recorder.status.path}…")
         context.feed.update()
         self._note_saved()
+
+    def may_end(self, why: str) -> bool:
+        """Ask whether the running recording may end, for a reason such as "Another source"."""
+        if (status := self._context.feed.engine.recording) is None:
+            return True
+        whose = f" of {status.details.participant}" if status.details.participant else ""
+        question = f"{why} ends the recording{whose}. Its file is kept."
+        parent = QApplication.activeModalWidget() or self._context.window
+        return confirm(parent, question, "End it", "Keep recording")
 
     def finish(self) -> None:
         """Halt the session, and keep the window responsive until its files are saved."""
@@ -110,11 +116,6 @@ class RecordingControl:
             self.start()
         elif engine.clock() - self._pressed_at >= DOUBLE_PRESS_S:
             self.stop()
-
-    def _edit_details(self) -> None:
-        dialog = DetailsDialog(self._context, self.details)
-        dialog.accepted.connect(lambda: setattr(self, "details", dialog.details))
-        dialog.open()
 
     def _move(self) -> None:
         context, engine = self._context, self._context.feed.engine

@@ -1,5 +1,6 @@
 """Changing the source: a headset by dongle or Bluetooth, an LSL stream, the simulator or a file."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +28,6 @@ from ..dialogs.headsets import HeadsetsDialog
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
 from ..feed import Feed, Review, open_feed
-from ..widgets import confirm
 from .recording import RecordingControl
 
 _EEG_FILES = f"EEG recordings (*{' *'.join(ONLY_EEG)})"
@@ -57,8 +57,10 @@ def pick_recording(context: Context) -> Path | None:
 
 
 class Sources:
-    def __init__(self, context: Context, recording: RecordingControl) -> None:
-        self._context, self._recording = context, recording
+    def __init__(
+        self, context: Context, recording: RecordingControl, review_beside: Callable[[Feed], None]
+    ) -> None:
+        self._context, self._recording, self._review_beside = context, recording, review_beside
         context.commands.add(Id.OPEN, self._pick_file, context.why_busy)
         context.commands.add(Id.HEADSET, self._use_headset, context.why_busy)
         context.commands.add(Id.BLUETOOTH, self._list_headsets, context.why_busy)
@@ -161,13 +163,11 @@ class Sources:
             self.open_file(path)
 
     def _open(self, source: str, options: ReadOptions) -> None:
-        context = self._context
         feed = self._prepare(source, options)
-        question = "This ends the recording that is running. Its file is kept."
-        if feed is None:
-            return
-        is_recording = context.feed.engine.recording is not None
-        if not is_recording or confirm(context.window, question, "End it", "Keep recording"):
+        if isinstance(feed, Review) and self._context.feed.engine.recording is not None:
+            self._context.change(opened_folder=str(feed.file.path.parent))
+            self._review_beside(feed)
+        elif feed is not None and self._recording.may_end("Another source"):
             self._switch(feed)
 
     def _prepare(

@@ -110,6 +110,13 @@ class Feed:
     def set_profile(self, profile: Profile | None) -> None:
         self.engine.set_profile(profile)
 
+    def forget_wearer(self) -> None:
+        """Clear the timeline of the last wearer's readings and markers."""
+        if self.is_live:
+            self.engine.forget_wearer()
+            self.update()
+            self.shift_s, self._markers_due = (self.snapshot.t, self.snapshot.t), -math.inf
+
     def stop(self) -> list[Path]:
         """End the threads and any recording, whose files it returns."""
         return self.session.stop()

@@ -51,8 +51,8 @@ _FRAME_PX = 40
 class MainWindow(QMainWindow):
     closed = pyqtSignal()  # type: ignore[call-arg]
 
-    def __init__(self, feed: Feed) -> None:
-        file = SettingsFile()
+    def __init__(self, feed: Feed, file: SettingsFile | None = None) -> None:
+        file = file or SettingsFile()
         settings, complaint = file.load()
         theme.apply_theme(settings.theme)
         super().__init__()
@@ -62,12 +62,13 @@ class MainWindow(QMainWindow):
         """What became of the recording when the window closed."""
         self._theme = settings.theme
         self._is_shut = False
+        self.reviews: list[MainWindow] = []
 
         self.notices = NoticeBanner(context)
         self.monitor = MonitorPage(context)
-        self.wearers = Wearers(context)
         self.recording = RecordingControl(context, feed.session.request.details)
-        self.sources = Sources(context, self.recording)
+        self.wearers = Wearers(context, self.recording)
+        self.sources = Sources(context, self.recording, self._review_beside)
         self.protocols = Protocols(context, self.wearers, self.recording)
         self._quitting = Quitting(context, self.protocols)
         self.marking = Marking(context, self.monitor.analysis.marker_list)
@@ -106,7 +107,7 @@ class MainWindow(QMainWindow):
         context.feed_changed.connect(self._follow_feed)
         context.settings_changed.connect(self._show_theme)
         context.commands.add(Id.LIGHT, lambda: context.change(theme=self._other_theme()))
-        context.commands.add(Id.QUIT, self._quitting.quit)
+        context.commands.add(Id.QUIT, self.quit)
         self._show_theme()
         if complaint:
             context.notices.loss(complaint)
@@ -128,7 +129,7 @@ class MainWindow(QMainWindow):
             self.marking.strip,
             self.protocols.strip,
         )
-        layout = column(
+        self.strips = layout = column(
             self.top_bar, *strips, self._pages, self.playback, self.simulator, spacing=6
         )
         layout.setStretchFactor(self._pages, 1)
@@ -190,6 +191,18 @@ class MainWindow(QMainWindow):
         self.context.feed.engine.add_listener(self.frames.hear)
         self.frames.refresh()
 
+    def _review_beside(self, feed: Feed) -> None:
+        from .review_window import ReviewWindow
+
+        review = ReviewWindow(feed, self)
+        self.reviews.append(review)
+        review.closed.connect(partial(self._forget, review))
+        review.start()
+        QTimer.singleShot(0, review.activateWindow)  # after the dialog that asked for it has closed
+
+    def _forget(self, review: "MainWindow") -> None:
+        self.reviews = [each for each in self.reviews if each is not review]
+
     def _watch_for_signal(self) -> None:
         if self.context.feed.recent(0) is not None:
             self.frames.refresh()
@@ -229,6 +242,9 @@ class MainWindow(QMainWindow):
 
     # Ending
 
+    def quit(self) -> None:
+        self._quitting.quit()
+
     def _close_when_done(self) -> None:
         feed = self.context.feed
         if feed.seconds is not None and (feed.snapshot.finished or feed.at_end):
@@ -262,6 +278,8 @@ class MainWindow(QMainWindow):
         if failure := context.feed.snapshot.failure:
             self.last_words.append(Notice(failure, is_error=True))
         self.gauge_windows.close()
+        for review in self.reviews:
+            review.close()
         if self.isVisible():
             geometry = self.saveGeometry().toHex().data().decode()
             context.change(geometry=geometry, splitters=self.monitor.splitter_states())

@@ -24,9 +24,7 @@ class StatusBar(QStatusBar):
         self.place.setMaximumWidth(1000)
         self.addWidget(self.place, 1)
         actions = context.actions
-        hint = (
-            f"{key_text(actions[Id.DETAILS])} participant    {key_text(actions[Id.KEYS])} all keys"
-        )
+        hint = f"{key_text(actions[Id.DETAILS])} wearer    {key_text(actions[Id.KEYS])} all keys"
         self.interval = plain_label()
         set_tone(self.interval, "warning")
         self.addPermanentWidget(self.interval)
@@ -51,8 +49,8 @@ class StatusBar(QStatusBar):
             place = f"Recording to {status.path} when the signal comes"
         else:
             place = f"Recording to {status.path}"
-        participant = f"Participant {details.participant}" if details.participant else ""
-        about = (place, participant, details.study)
+        wearer = f"Wearer {details.participant}" if details.participant else ""
+        about = (place, wearer, details.study)
         self.place.setText("  ·  ".join(filter(None, about)))
         set_tone(self.place, "danger" if status and status.failure else "")
         from_s, key = self._marking.interval_from_s, key_text(self._context.actions[Id.INTERVAL])

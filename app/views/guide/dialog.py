@@ -16,7 +16,9 @@ from ...protocols.guide import Guide, Stage
 from ...protocols.placement import listed
 from ...protocols.result_words import is_worse
 from ...protocols.take import running_notice
+from ...storage.profiles import wearer_name
 from ..dialogs.form import dialog_button
+from ..dialogs.scenario_box import ScenarioBox
 from ..keyboard import latin_key
 from ..study.screen import ParticipantScreen
 from ..widgets import (
@@ -44,14 +46,22 @@ class CalibrationGuide(QDialog):
     profile_saved = pyqtSignal(str)  # type: ignore[call-arg]
 
     def __init__(
-        self, engine: Engine, folder: Path, wearer: str | None, parent: QWidget | None = None
+        self,
+        engine: Engine,
+        folder: Path,
+        wearer: str | None,
+        parent: QWidget | None = None,
+        change_wearer: Callable[[str], bool] = lambda _: True,
+        scenario: ScenarioBox | None = None,
     ) -> None:
+        """With a `scenario` to ask for, it takes in the next wearer, and a recording follows."""
         super().__init__(parent)
+        self._change_wearer, self._scenario = change_wearer, scenario
         self.guide = Guide(engine, folder)
         self.participant_screen = ParticipantScreen()
         info = engine.snapshot().info
         simulated = info is not None and info.simulated
-        self._wearer_page = WearerPage(wearer or "", simulated, running_notice(engine))
+        self._wearer_page = WearerPage(wearer or "", simulated, running_notice(engine), scenario)
         self._placement_page, self._result_page = PlacementPage(), ResultPage()
         self._stage: Stage | None = None
         self._offers: list[Offer] = []
@@ -82,7 +92,7 @@ class CalibrationGuide(QDialog):
         layout.setStretch(1, 1)
         layout.setContentsMargins(18, 16, 18, 16)
         self.setLayout(layout)
-        self.setWindowTitle("Calibrate")
+        self.setWindowTitle("Next wearer" if scenario else "Calibrate")
         self.resize(880, 620)
         self.setMinimumSize(800, 560)
 
@@ -99,6 +109,9 @@ class CalibrationGuide(QDialog):
     def tick(self) -> None:
         guide = self.guide
         guide.tick()
+        if guide.stage is Stage.READY:
+            self.accept()
+            return
         if guide.stage is Stage.PLACEMENT:
             self._placement_page.show_advice(guide)
         self._show_offers()
@@ -191,12 +204,14 @@ class CalibrationGuide(QDialog):
         playing = guide.stage is Stage.BLOCKS
         rest = _STEPS.index("Rest")
         current = rest if playing and guide.script.resting else _STEP_OF[guide.stage]
+        left_out = _STEPS[rest:] if guide.sensors_only else ("Rest",) if guide.refreshing else ()
         for index, (label, name) in enumerate(zip(self._steps, _STEPS, strict=True)):
             # A refresh has no rest, so the steps after it move up by one.
             number = index if guide.refreshing and index > rest else index + 1
-            label.setText(f"{'✓' if index < current else number}  {name}")
+            text = guide.wearer[:24] if name == "Wearer" and guide.wearer else name
+            label.setText(f"{'✓' if index < current else number}  {text}")
             set_why_not(label, "This step comes later." if index > current else "")
-            label.setVisible(not (guide.refreshing and name == "Rest"))
+            label.setVisible(name not in left_out)
             set_tone(label, "good" if index < current else "")
         self._progress.setVisible(playing and guide.script.progress is not None)
         self._progress.setValue(round(100 * (guide.script.progress or 0)))
@@ -219,6 +234,8 @@ class CalibrationGuide(QDialog):
             offers: list[Offer] = [("&Calibrate, 4 minutes", partial(self._begin, False))]
             if self._wearer_page.can_refresh:
                 offers.insert(0, ("&Refresh, 1 minute", partial(self._begin, True)))
+            if self._scenario:
+                offers.append(("Record &without calibrating", self._check_sensors))
             return offers
         if guide.stage is Stage.PLACEMENT and guide.advice.offers_signal_alone:
             return [("Go on by the &signal alone", partial(guide.engine.set_signal_alone, True))]
@@ -239,7 +256,7 @@ class CalibrationGuide(QDialog):
         worse = is_worse(profile, guide.earlier)
         if worse or not profile.verdict.beats_guessing:
             return [more, ("&Replace the saved profile" if worse else "Sa&ve anyway", self._save)]
-        offers: list[Offer] = [("Sa&ve and use", self._save)]
+        offers: list[Offer] = [(f"Sa&ve and {'record' if self._scenario else 'use'}", self._save)]
         if profile.verdict is not Verdict.GOOD:
             offers.append(more)
         if not guide.refreshing and not profile.has_stress:
@@ -254,16 +271,26 @@ class CalibrationGuide(QDialog):
 
     def _begin(self, refresh: bool) -> None:
         page = self._wearer_page
+        if wearer := self._take_in():
+            afresh = page.afresh.isChecked()
+            self.guide.begin(wearer, page.work, page.contrast, refresh=refresh, afresh=afresh)
+
+    def _check_sensors(self) -> None:
+        if wearer := self._take_in():
+            self.guide.check_sensors(wearer, self._wearer_page.work)
+
+    def _take_in(self) -> str:
+        """Make the named person the wearer, before any of their signal is kept. "" if refused."""
         try:
-            self.guide.begin(
-                page.name.currentText(),
-                page.work,
-                page.contrast,
-                refresh=refresh,
-                afresh=page.afresh.isChecked(),
-            )
+            wearer = wearer_name(self._wearer_page.name.currentText())
         except InputError as error:
-            page.refuse(str(error))
+            self._wearer_page.refuse(str(error))
+            return ""
+        if not self._change_wearer(wearer):
+            return ""
+        if self._scenario:
+            self._scenario.choose()
+        return wearer
 
     def _toggle_pause(self) -> None:
         if (player := self.guide.player) is not None:

@@ -12,6 +12,8 @@ from ...protocols.guide import saved_profile
 from ...protocols.result_words import summary
 from ...protocols.work import KINDS_OF_WORK
 from ...storage.profiles import files_of, load_profile, split_name
+from ..dialogs.form import form
+from ..dialogs.scenario_box import ScenarioBox
 from ..widgets import STRETCH, column, plain_label, row, set_tone
 from .name_box import name_box
 
@@ -21,8 +23,10 @@ _SIMULATED = "This is the simulator. Its wearer follows the blocks, whatever you
 class WearerPage(QWidget):
     changed = pyqtSignal()  # type: ignore[call-arg]
 
-    def __init__(self, in_use: str, simulated: bool, notice: str) -> None:
-        """in_use names the profile to start from, or is empty."""
+    def __init__(
+        self, in_use: str, simulated: bool, notice: str, scenario: ScenarioBox | None = None
+    ) -> None:
+        """in_use names the profile or the wearer to start from, or is empty."""
         super().__init__()
         self._simulated = simulated
         self._earlier: Profile | None = None
@@ -58,9 +62,10 @@ class WearerPage(QWidget):
             "\n".join(filter(None, (_SIMULATED if simulated else "", notice))), wrap=True
         )
         set_tone(caution, "warning")
+        doing = (form(*scenario.rows), grid) if scenario else (grid,)
         layout = column(
             column(plain_label("Who is wearing the headset?", "title"), row(self.name, STRETCH)),
-            column(plain_label("What will they be doing?", "title"), grid, spacing=10),
+            column(plain_label("What will they be doing?", "title"), *doing, spacing=10),
             task,
             column(self._status, self.afresh),
             STRETCH,
@@ -151,8 +156,10 @@ class WearerPage(QWidget):
             if same_task and earlier.simulated == self._simulated:
                 return f"Saved profile: {summary(earlier)}. New blocks are added to it."
             return f"Saved profile: {summary(earlier)}. A calibration now takes its place."
+        if not self.name.currentText().strip():
+            return "Put the headset on them, and pick or type their name."
         if self.work in saved:
             return "The saved profile for this work cannot be read. Calibrating replaces it."
         if saved:
             return "They have no profile for this work yet. Their other profiles are kept."
-        return "A new wearer. The name is written into their recordings."
+        return "They have no profile yet. The name is written into their recordings."

@@ -28,8 +28,14 @@ class WearersDialog(QDialog):
     renamed = pyqtSignal(str, str)  # type: ignore[call-arg]
     """The old name and the new. It comes before `changed`."""
 
-    def __init__(self, parent: QWidget | None = None, in_use: str = "") -> None:
+    def __init__(
+        self,
+        parent: QWidget | None = None,
+        in_use: str = "",
+        may_rename: Callable[[str], bool] = lambda _: True,
+    ) -> None:
         super().__init__(parent)
+        self._may_rename = may_rename
         self.setWindowTitle("Wearers")
         self.table = table = Table("Saved wearers", _COLUMNS)
         self._rows: list[tuple[str, str]] = []
@@ -98,6 +104,8 @@ class WearersDialog(QDialog):
         if not accepted:
             return ""
         new = profiles.wearer_name(text)
+        if new == old or not self._may_rename(old):
+            return ""
         profiles.rename_wearer(old, new)
         self.renamed.emit(old, new)
         return self._did(f"{old} is now {new}.", profiles.profile_name(new, work))

@@ -1,11 +1,10 @@
 """Asks who takes part, before a study begins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from PyQt6.QtWidgets import (
-    QCheckBox,
     QDialog,
     QFileDialog,
     QLayout,
@@ -28,11 +27,11 @@ from ...protocols.participants import (
 )
 from ...protocols.study import Study, schedule
 from ...storage.disk import upload_warning
-from ...storage.profiles import files_of
+from ...storage.profiles import wearer_name
 from ...storage.recordings import Details
 from ...storage.writing import new_recording_path
 from ..dialogs.form import dialog_button, form
-from ..widgets import STRETCH, column, confirm, menu_text, plain_label, row, set_tone, set_why_not
+from ..widgets import STRETCH, column, confirm, plain_label, row, set_tone, set_why_not
 from .runner import other_screen
 
 
@@ -42,18 +41,20 @@ class Situation:
 
     folder: Path
     simulated: bool
-    entered: Sequence[Proposal]
     wearer: str
-    """Whose own profile the gauge uses, or ""."""
-    details: Details
-    previous: str
-    """Who took part in the last study, be it this one or another."""
     notice: str
 
 
 class ParticipantDialog(QDialog):
-    def __init__(self, study: Study, situation: Situation, parent: QWidget) -> None:
+    def __init__(
+        self,
+        study: Study,
+        situation: Situation,
+        change_wearer: Callable[[str], bool],
+        parent: QWidget,
+    ) -> None:
         super().__init__(parent)
+        self._change_wearer = change_wearer
         self.setWindowTitle("Run a study")
         self._study, self._situation = study, situation
         self._runs: list[Run] = []
@@ -75,9 +76,6 @@ class ParticipantDialog(QDialog):
         self._origin = plain_label(role="muted", wrap=True)
         self._warning = plain_label(wrap=True)
         set_tone(self._warning, "warning")
-        self._switch_profile, self._switch_details = QCheckBox(), QCheckBox()
-        self._switch_profile.setChecked(True)
-        self._switch_details.setChecked(True)
         self.start = QPushButton("Start")
         self.start.clicked.connect(self.accept)
         self._lay_out(place)
@@ -104,7 +102,6 @@ class ParticipantDialog(QDialog):
             ),
             self._origin,
             self._warning,
-            column(self._switch_profile, self._switch_details),
             row(STRETCH, cancel, self.start),
             spacing=14,
         )
@@ -116,15 +113,6 @@ class ParticipantDialog(QDialog):
     def participant(self) -> str:
         return self.code.text().strip()
 
-    @property
-    def switches_profile(self) -> bool:
-        return self._is_another(self._situation.wearer) and self._switch_profile.isChecked()
-
-    @property
-    def switches_details(self) -> bool:
-        named = self._situation.details.participant
-        return self._is_another(named) and self._switch_details.isChecked()
-
     def accept(self) -> None:
         if not self.participant:
             return
@@ -134,14 +122,13 @@ class ParticipantDialog(QDialog):
                 self._select_code()
                 return
         try:
-            check_place(new_recording_path(self.folder, Details(self.participant)))
+            code = wearer_name(self.participant)
+            check_place(new_recording_path(self.folder, Details(code)))
         except InputError as error:
             self._warn(str(error))
             return
-        super().accept()
-
-    def _is_another(self, name: str) -> bool:
-        return bool(name and self.participant) and not same_code(name, self.participant)
+        if self._change_wearer(code):
+            super().accept()
 
     def _earlier_run(self) -> Run | None:
         return next((r for r in reversed(self._runs) if same_code(r.code, self.participant)), None)
@@ -156,7 +143,7 @@ class ParticipantDialog(QDialog):
         self.folder = folder
         self._folder_field.setText(str(folder))
         self._runs = recorded_runs(folder, self._study.title, simulated=situation.simulated)
-        self._proposal = propose(self._runs, situation.entered)
+        self._proposal = propose(self._runs, situation.wearer)
         if not is_typed:
             self.code.setText(self._proposal.code)
         self._follow_code()
@@ -167,26 +154,13 @@ class ParticipantDialog(QDialog):
         self.code.selectAll()
 
     def _follow_code(self) -> None:
-        code, situation = self.participant, self._situation
+        code = self.participant
         self.number.setValue(number_for(code, self._runs))
         set_why_not(self.start, "" if code else "Type the participant's code first.")
         reason = self._proposal.reason if code == self._proposal.code else ""
         self._origin.setText(f"{self._so_far()} {reason}".strip())
-        self._warn(self._caution())
-
-        instead = "their own" if files_of(code) else "none"
-        self._switch_profile.setText(
-            f"The gauge has the profile of {menu_text(situation.wearer, 20)}. "
-            f"&Use {instead} instead"
-        )
-        self._switch_profile.setVisible(self._is_another(situation.wearer))
-        named = situation.details.participant
-        notes = ", and clear the notes" if situation.details.notes else ""
-        self._switch_details.setText(
-            f"The recording &details name {menu_text(named, 20)}. "
-            f"Put in {menu_text(code, 20)}{notes}"
-        )
-        self._switch_details.setVisible(self._is_another(named))
+        run = self._earlier_run()
+        self._warn(f"{run.code} has taken part already: {run.path.name}" if run else "")
 
     def _so_far(self) -> str:
         where = " on the simulator" if self._situation.simulated else ""
@@ -194,14 +168,6 @@ class ParticipantDialog(QDialog):
             return f"This folder has no run of the study{where} yet."
         count = "1 run" if len(self._runs) == 1 else f"{len(self._runs)} runs"
         return f"This folder has {count}{where}, the latest by {self._runs[-1].code}."
-
-    def _caution(self) -> str:
-        code = self.participant
-        if run := self._earlier_run():
-            return f"{run.code} has taken part already: {run.path.name}"
-        if code and same_code(code, self._situation.previous):
-            return f"{code} was the last participant. Check that it is still the same person."
-        return ""
 
     def _warn(self, caution: str) -> None:
         warnings = (caution, self._situation.notice, upload_warning(self.folder))
