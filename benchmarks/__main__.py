@@ -51,6 +51,7 @@ ROWS = {
     "band-rms": lambda: faster(spectra.measure(), "µs", 1e6),
     "monitor": lambda: faster(commands.monitor(), "s", 1),
     "cpu": lambda: ratio(window.cpu(), "%"),
+    "cpu-shift": lambda: ratio(window.cpu("cpu-shift"), "%"),
     "latency": latency,
     "launch": lambda: ratio(window.launch(), "s"),
     "memory": memory,
@@ -63,7 +64,7 @@ ROWS = {
     "report-folder": lambda: tenfold(commands.report_folder()),
     "evaluate": lambda: tenfold(commands.evaluate()),
 }
-WINDOW_ROWS = {"cpu", "latency", "launch", "memory"}
+WINDOW_ROWS = {"cpu", "cpu-shift", "latency", "launch", "memory"}
 
 
 def main():

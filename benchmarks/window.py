@@ -46,7 +46,7 @@ def _medians(pairs: list[tuple[float, float]]) -> tuple[float, float]:
     return statistics.median(ours), statistics.median(plain)
 
 
-def cpu(seconds: float = 12, repeats: int = 5) -> tuple[float, float]:
+def cpu(probe: str = "cpu", seconds: float = 12, repeats: int = 5) -> tuple[float, float]:
     """Percent of one core: the program's processes recording a headset, and a plain plot."""
 
     def percent(*arguments: str | Path) -> float:
@@ -61,7 +61,7 @@ def cpu(seconds: float = 12, repeats: int = 5) -> tuple[float, float]:
                 raise RuntimeError(f"{arguments} ended early. Is there a display?")
             return sum(meter.cpu_percent() for meter in meters)
 
-    ours = (OURS, "cpu", str(seconds + 12))
+    ours = (OURS, probe, str(seconds + 12))
     return _medians([(percent(*ours), percent(PLAIN, "plot")) for _ in range(repeats)])
 
 

@@ -55,6 +55,13 @@ def cpu(seconds):
     run(lambda *_: None, "headset", *RECORDING)
 
 
+def cpu_shift(seconds):
+    from mindgauge.app.storage.settings import Settings, SettingsFile
+
+    SettingsFile().save(Settings(shift_layout=True))
+    cpu(seconds)
+
+
 def latency(seconds):
     import numpy as np
 
@@ -92,5 +99,11 @@ def memory(hours):
 
 
 if __name__ == "__main__":
-    probes = {"cpu": cpu, "launch": launch, "latency": latency, "memory": memory}
+    probes = {
+        "cpu": cpu,
+        "cpu-shift": cpu_shift,
+        "launch": launch,
+        "latency": latency,
+        "memory": memory,
+    }
     probes[sys.argv[1]](*map(float, sys.argv[2:]))

@@ -1,5 +1,7 @@
 """The strip of phases, fed with their figures, and the button for the next one."""
 
+from dataclasses import replace
+
 from ....models.figures import Figures, figures_of
 from ...storage.markers import Phase
 from ..command_ids import Id
@@ -29,6 +31,7 @@ class PhasesPanel(Card):
         feed = self._context.feed
         phases, t_s = feed.phases(), feed.snapshot.t
         is_on = not feed.is_live or feed.engine.recordings.own is not None
+        counted = [_so_far(p) if feed.is_live and is_on and p.end_s == t_s else p for p in phases]
         tiles = [
             PhaseTile(
                 phase.name,
@@ -36,7 +39,7 @@ class PhasesPanel(Card):
                 phase.end_s - phase.start_s,
                 is_now=is_on and phase.start_s < t_s <= phase.end_s,
             )
-            for phase, figures in zip(phases, self._figures(phases), strict=True)
+            for phase, figures in zip(phases, self._figures(counted), strict=True)
         ]
         if not is_on and tiles:  # they stay until the next recording begins
             self.strip.show_tiles(tiles, "")
@@ -54,3 +57,10 @@ class PhasesPanel(Card):
             for key in keys
         }
         return [self._known[key] for key in keys]
+
+
+def _so_far(phase: Phase) -> Phase:
+    """The running phase, in steps that grow with it, since hours of readings are slow to count."""
+    length_s = phase.end_s - phase.start_s
+    step_s = 1 + length_s // 600
+    return replace(phase, end_s=phase.start_s + length_s // step_s * step_s)

@@ -16,6 +16,8 @@ from .trend import Events, Trend, events_in
 RECENT_S = 600
 _SHORTEST_S = 120
 _GROWTH = 1.25
+_STEP_PX, _LONGEST_STEP_S = 2, 10
+"""A chart is repainted when it has moved on by so much."""
 _LEAD = 0.03
 """The share of the recent chart that lies ahead of the present."""
 _HOW_TO_LABEL = (
@@ -61,8 +63,9 @@ class _ChartPanel(Card):
         timeline, t_s = feed.timeline(), feed.snapshot.t
         threshold = feed.alert_threshold(self._context.settings.alert_high)
         plot.pointer.can_edit = feed.can_edit
-        readings = (len(timeline.workload), timeline.readings[:1].tobytes())
-        now_s = t_s if feed.paused else int(t_s)
+        step_s = min(max(1, round(_STEP_PX / plot.axis.px_per_s)), _LONGEST_STEP_S)
+        readings = (0 if feed.is_live else len(timeline.readings), timeline.readings[:1].tobytes())
+        now_s = t_s if feed.paused or feed.at_end else t_s // step_s
         moment = (
             now_s,
             readings,
