@@ -54,6 +54,8 @@ class Engine:
         self.clock = clock
         self.radio_delay_s = 0.0
         """How long a sample takes from the scalp to this program. Markers allow for it."""
+        self.is_unhurried = False
+        """Nobody draws the samples, so without listeners they may wait for the next reading."""
         self.notices = Notices()
         self._alerts = AlertWatch(AlertRules(), is_replay=source.is_replay)
         self.recordings = Recordings(
@@ -88,7 +90,12 @@ class Engine:
             self.notices,
         )
         self._threads = [
-            Thread(target=self._worker.run, name="mindgauge-worker", daemon=True),
+            Thread(
+                target=self._worker.run,
+                args=(self._may_gather,),
+                name="mindgauge-worker",
+                daemon=True,
+            ),
             Thread(target=self._reader.run, name="mindgauge-reader", daemon=True),
             Thread(target=self._watch, name="mindgauge-watch", daemon=True),
         ]
@@ -126,6 +133,9 @@ class Engine:
             files = _files_of([*halted, *self.recordings.end()])
             self.recordings.watch()
         return files
+
+    def _may_gather(self) -> bool:
+        return self.is_unhurried and self.source.is_real and not self._listeners
 
     def _watch(self) -> None:
         """Notice what no sample brings to light: a disk that hangs, or a sitting that runs out.

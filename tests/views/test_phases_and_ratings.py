@@ -170,3 +170,13 @@ def test_phases_are_moved_renamed_split_and_deleted_in_review(open_window, short
     review.window.playback.seek(35)
     review.press("F12", "Return")
     assert stored() == [("A", 2, 30), ("C", 30, 35), ("Phase 3", 35, 40)]
+
+
+def test_the_next_wearer_starts_with_an_empty_chart(shift):
+    shift.press("F12")
+    shift.wait(6)
+    shift.press_stop()
+    assert tiles(shift)[0].figures is not None
+    shift.feed.forget_wearer()
+    assert [tile.figures for tile in tiles(shift)] == [None, None]
+    assert not len(shift.monitor.shift.recent.plot.trend.timeline.readings)

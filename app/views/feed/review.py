@@ -61,6 +61,9 @@ class Review(Feed):
             self._show_recorded(snapshot)
         else:
             self._show_afresh(snapshot)
+        if self.can_edit:
+            self.shift_s = (0.0, self.file.duration_s)
+        self._follow_recording()
 
     def recent(self, seconds: float) -> RecentSignal | None:
         return (self._still or self.engine).recent(seconds)

@@ -13,6 +13,7 @@ from PyQt6.QtCore import QElapsedTimer, QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 from ....device.chunk import Chunk
+from ...engine.engine import Engine
 from ..guard import Guard
 
 FRAME_MS = 33
@@ -38,6 +39,7 @@ class Frames(QObject):
         self._guard = guard
         self._jobs: list[_Job] = []
         self._count = 0
+        self._engine: Engine | None = None
         self._is_smooth = True
         """A view that needs every frame is showing."""
         self._timer = QTimer(self)
@@ -47,9 +49,19 @@ class Frames(QObject):
         self._since_chunk.start()
         self._chunk_came.connect(self._follow_chunk)
 
-    def hear(self, event: object) -> None:
+    def follow(self, engine: Engine) -> None:
+        self._engine, self._is_smooth = engine, False
+        self._set_pace(is_smooth=True)
+
+    def _set_pace(self, *, is_smooth: bool) -> None:
+        if self._engine is not None and is_smooth != self._is_smooth:
+            self._engine.is_unhurried = not is_smooth
+            (self._engine.add_listener if is_smooth else self._engine.remove_listener)(self._hear)
+        self._is_smooth = is_smooth
+
+    def _hear(self, event: object) -> None:
         """An engine listener, so it runs on the engine's threads."""
-        if self._is_smooth and isinstance(event, Chunk):
+        if isinstance(event, Chunk):
             self._chunk_came.emit()
 
     def every_frame(self, work: Callable[[], None], view: QWidget) -> None:
@@ -83,7 +95,7 @@ class Frames(QObject):
             self._tick(_LONGEST_MS)
 
     def _tick(self, next_in_ms: int = FRAME_MS) -> None:
-        self._is_smooth = any(job.period == 1 and _is_seen(job.view) for job in self._jobs)
+        self._set_pace(is_smooth=any(job.period == 1 and _is_seen(job.view) for job in self._jobs))
         self._timer.start(next_in_ms if self._is_smooth else _ROUND_MS)
         for _ in range(1 if self._is_smooth else ROUND):
             self._count += 1

@@ -183,12 +183,12 @@ class MainWindow(QMainWindow):
         self.sources.show_warnings()
         self._take_snapshot()
         self.show()
-        self.context.feed.engine.add_listener(self.frames.hear)
+        self.frames.follow(self.context.feed.engine)
         self.context.feed.engine.start()
         self.frames.start()
 
     def _follow_feed(self) -> None:
-        self.context.feed.engine.add_listener(self.frames.hear)
+        self.frames.follow(self.context.feed.engine)
         self.frames.refresh()
 
     def _review_beside(self, feed: Feed) -> None:

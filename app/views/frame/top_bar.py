@@ -31,6 +31,7 @@ _BUTTON_TEXTS = {
     Id.LIBRARY: "Recordings",
     Id.CALIBRATE: "Calibrate",
     Id.MARK: "Marker",
+    Id.NEXT_WEARER: "Next wearer",
     Id.MARK_TEXT: "Note",
 }
 
@@ -62,15 +63,14 @@ class TopBar(QWidget):
         self.loss.setToolTip("The share of packets lost in the last 10 s")
         for id, text in _BUTTON_TEXTS.items():
             actions[id].setIconText(text)
-        library, calibrate, marker, note = (action_button(actions[id]) for id in _BUTTON_TEXTS)
+        buttons = {id: action_button(actions[id]) for id in _BUTTON_TEXTS}
         self.record = action_button(actions[Id.RECORD])
         self.record.setMinimumWidth(_RECORD_PX)
         QObject.installEventFilter(self.record, self)
         self.layouts = {True: self._layout_button(True), False: self._layout_button(False)}
-        self._only_in = {
-            True: (self.who, note, rate),
-            False: (self._source, wearer, calibrate, study, marker),
-        }
+        of_shift = (buttons[Id.NEXT_WEARER], buttons[Id.MARK_TEXT], rate)
+        of_signal = (wearer, buttons[Id.CALIBRATE], study, buttons[Id.MARK])
+        self._only_in = {True: (self.who, *of_shift), False: (self._source, *of_signal)}
         facts = row(
             self.who,
             self._source,
@@ -82,10 +82,10 @@ class TopBar(QWidget):
             spacing=_GAP_PX,
         )
         facts.setContentsMargins(4, 0, 8, 0)
-        buttons = (library, wearer, calibrate, study, marker, note, rate, self.record)
+        commands = (buttons[Id.LIBRARY], *of_signal, *of_shift, self.record)
         layouts = row(*self.layouts.values(), spacing=0)
         layouts.setContentsMargins(8, 0, 0, 0)
-        self.setLayout(row(facts, STRETCH, *buttons, layouts, spacing=6))
+        self.setLayout(row(facts, STRETCH, *commands, layouts, spacing=6))
         context.settings_changed.connect(self._show_layout)
         self._show_layout()
 

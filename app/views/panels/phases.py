@@ -30,8 +30,9 @@ class PhasesPanel(Card):
     def refresh(self) -> None:
         feed = self._context.feed
         phases, t_s = feed.phases(), feed.snapshot.t
-        is_on = not feed.is_live or feed.engine.recordings.own is not None
-        counted = [_so_far(p) if feed.is_live and is_on and p.end_s == t_s else p for p in phases]
+        is_recording = feed.engine.recordings.own is not None
+        is_on = is_recording or not feed.is_live
+        counted = [_so_far(p) if is_recording and p.end_s == t_s else p for p in phases]
         tiles = [
             PhaseTile(
                 phase.name,
@@ -41,10 +42,8 @@ class PhasesPanel(Card):
             )
             for phase, figures in zip(phases, self._figures(counted), strict=True)
         ]
-        if not is_on and tiles:  # they stay until the next recording begins
-            self.strip.show_tiles(tiles, "")
-            return
-        tiles += map(PhaseTile, phases_to_come(self._context))
+        if is_on or not tiles:  # a finished recording's stay by themselves until the next begins
+            tiles += map(PhaseTile, phases_to_come(self._context))
         self.strip.show_tiles(tiles, _LIVE_HINT if feed.is_live else _REVIEW_HINT)
 
     def _figures(self, phases: list[Phase]) -> list[Figures]:

@@ -119,11 +119,11 @@ class TimelinePanel(_ChartPanel):
         self.fill(column(head, self.plot, self.hint, spacing=2))
 
     def _set_axis(self, feed: Feed) -> None:
-        axis, (from_s, to_s) = self.plot.axis, feed.shift_s
-        if feed.is_live:
-            axis.from_s, axis.whole_s = from_s, _round_span_s(feed.snapshot.t - from_s)
+        axis, from_s = self.plot.axis, feed.shift_s[0]
+        if review := self._context.review:
+            axis.whole_s = max(1.0, review.file.duration_s)
         else:
-            axis.whole_s = max(1.0, to_s)
+            axis.from_s, axis.whole_s = from_s, _round_span_s(feed.snapshot.t - from_s)
 
     def _describe(self, feed: Feed, trend: Trend) -> None:
         self.heading.setText("WHOLE SHIFT" if feed.is_live else "WHOLE RECORDING")
@@ -148,13 +148,13 @@ class RecentPanel(_ChartPanel):
         self.fill(column(head, self.plot, spacing=6))
 
     def _set_axis(self, feed: Feed) -> None:
-        axis, (from_s, to_s), t_s = self.plot.axis, feed.shift_s, feed.snapshot.t
-        if feed.is_live:
+        axis, from_s, t_s = self.plot.axis, feed.shift_s[0], feed.snapshot.t
+        if (review := self._context.review) is None:
             axis.whole_s = min(_round_span_s((t_s - from_s) / (1 - _LEAD)), RECENT_S / (1 - _LEAD))
             axis.from_s = max(from_s, t_s - (1 - _LEAD) * axis.whole_s)
         elif self.plot.playhead_s is None:
-            axis.whole_s = max(1.0, to_s)
-            axis.zoom = max(1.0, to_s / RECENT_S)
+            axis.whole_s = max(1.0, review.file.duration_s)
+            axis.zoom = max(1.0, axis.whole_s / RECENT_S)
 
     def _describe(self, feed: Feed, trend: Trend) -> None:
         self.heading.setText("THE LAST 10 MINUTES" if feed.is_live else "AROUND THE CURSOR")
