@@ -88,7 +88,7 @@ class Protocols:
         if review := self._context.review:
             self._calibrate_from_file(review)
         else:
-            self._open_guide(self._wearers.saved_name or self._context.wearer)
+            self._open_guide(self._wearers.own_name)
 
     def _open_guide(self, wearer: str, scenario: ScenarioBox | None = None) -> "CalibrationGuide":
         from ..guide.dialog import CalibrationGuide

@@ -52,6 +52,12 @@ class Wearers:
             return None
         return profile_name(*self._saved)
 
+    @property
+    def own_name(self) -> str:
+        """The wearer's name, with the kind of work if a saved profile of theirs is in use."""
+        name, wearer = self.saved_name or "", self._context.wearer
+        return name if _owner_of(name) == wearer else wearer
+
     def start(self) -> None:
         """The wearer who was chosen last time, unless the session was asked for another."""
         context = self._context
