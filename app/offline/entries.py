@@ -25,11 +25,13 @@ from ..storage.recordings import (
     ReadOptions,
     Recording,
     SeenSignal,
+    has_side_name,
     name_apart,
     new_periods,
     open_recordings,
     parts_of,
     precedence,
+    recording_of,
     recordings_in,
     worded,
 )
@@ -76,7 +78,7 @@ def gather(
         if _is_listing(path):
             listed += _listed(path, options, left_out)
         elif not path.is_dir():
-            is_named[path] = True
+            is_named[recording_of(path) if has_side_name(path) else path] = True
         elif files := recordings_in(path):
             is_named |= {file: is_named.get(file, False) for file in files}
         else:
@@ -107,7 +109,7 @@ def label_of(stretch: Stretch) -> BlockLabel:
 def _is_listing(path: Path) -> bool:
     if path.is_dir():
         return (path / "dataset.csv").is_file() or any(path.rglob("[sS]ub*_[lh][oi].*"))
-    return path.is_file() and is_table(path)
+    return path.is_file() and not has_side_name(path) and is_table(path)
 
 
 def _apart(whole: Recording) -> list[Recording]:

@@ -191,6 +191,7 @@ def test_a_history_answers_three_questions(shift, tmp_path):
         "The hardest was “Trip” in 4 of 5 shifts compared. In 1, no phase was clearly",
         "Workload in “Trip” fell from 80 (2026-03-02 09:00) to 40 (2026-03-03 09:00). "
         "No clear change in “Calm”",
+        "1 shift could not be compared: the profile was not checked that day.",
         "P07 · Fire Cannot tell from one shift.",
         "P08 · Drill Cannot tell: the profile was not checked that day.",
         "The readings cannot rank people",
@@ -235,6 +236,13 @@ def test_calibrations_are_not_shifts(shift, tmp_path):
     assert "Shifts 2" in words(tmp_path) and "Refresh" not in words(tmp_path)
     shift(("", 20, 30), name="study", markers=blocks[1:])
     assert "Which phase was hardest?" in words(tmp_path) and "Conditions" in words(tmp_path)
+
+
+def test_a_wildcard_that_takes_in_the_side_files_gives_each_shift_once(shift, tmp_path):
+    for day in (0, 1):
+        shift(("", 10, 30), name=f"a{day}", day=day)
+    entries, _ = gather(sorted(tmp_path.glob("a*")), ReadOptions())
+    assert [entry.recording.path.name for entry in entries] == ["a0.edf", "a1.edf"]
 
 
 def test_users_text_stays_text(shift, tmp_path):

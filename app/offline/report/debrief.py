@@ -45,8 +45,9 @@ def rank(phases: dict[str, Result]) -> Ranking:
 
 def findings_of(summary: Summary) -> list[str]:
     """About the phases, about the whole shift, and about the wearer's own ratings."""
-    found = (_of_phases(summary.phases), _of_whole(summary.results.whole), _of_ratings(summary))
-    return [sentences for sentences in found if sentences]
+    phases, whole = _of_phases(summary.phases), _of_whole(summary.results.whole)
+    first = (phases, whole) if len(summary.phases) > 1 else (whole, phases)
+    return [sentences for sentences in (*first, _of_ratings(summary)) if sentences]
 
 
 def listed(items: Iterable[str], word: str = "and") -> str:
@@ -89,10 +90,10 @@ def _of_phases(phases: dict[str, Result]) -> str:
         easier = named(ranking.easier)
         said = f"The hardest phase{of_which} was {named(hardest)}, clearly above {easier}."
     else:
-        highest = max(hardest, key=lambda name: points(phases[name]))
+        hardest = sorted(hardest, key=lambda name: -points(phases[name]))
         said = (
             f"The hardest phase{of_which} was {named(hardest, 'or')}, which are too close to tell "
-            f"apart. “{highest}” was clearly above {named(ranking.easier)}."
+            f"apart. “{hardest[0]}” was clearly above {named(ranking.easier)}."
         )
     if left_out:
         names = listed(f"“{name}”" for name in left_out)
@@ -118,7 +119,7 @@ def _of_whole(whole: Result) -> str:
     if obstacle_of(whole) is Obstacle.WITHHELD:
         said += f" These figures miss the {figures.withheld_share:.0%} of it that was withheld."
     if not figures.checked:
-        said += " The profile was not checked throughout, so the level may be too high or too low."
+        said += " Some or all of it was read unchecked, so the level may be too high or too low."
     return said
 
 

@@ -134,6 +134,9 @@ def change_in(series: Series) -> str:
         changes.append(f"No clear change in {listed(steady, 'or')} from {between}.")
     if rest := [name for name in runs if name not in ends]:
         changes.append(f"{listed(rest)} could not be compared.")
+    stretches = (list(shift.phases.values()) or [shift.results.whole] for shift in series.shifts)
+    if out := [own for own in stretches if all(map(obstacle_across_days, own))]:
+        changes.append(f"{_shifts(len(out))} could not be compared: {_why_not(out)}.")
     return " ".join(changes)
 
 

@@ -142,11 +142,12 @@ def _template() -> jinja2.Template:
 
 
 def _title(entries: Sequence[Entry], noun: str) -> str:
-    studies = {entry.recording.details.study for entry in entries}
-    if len(entries) == 1:
-        named = [text for text in (entries[0].person, *studies) if text not in ("", UNNAMED)]
-        return " · ".join(named) or entries[0].recording.path.name
-    return studies.pop() if len(studies) == 1 and all(studies) else f"{len(entries)} {noun}"
+    """The person and the activity, where all have the same."""
+    people = {entry.person for entry in entries}
+    activities = {entry.recording.details.study for entry in entries}
+    shared = [names.pop() for names in (people, activities) if len(names) == 1]
+    named = " · ".join(name for name in shared if name not in ("", UNNAMED))
+    return named or (f"{len(entries)} {noun}" if entries[1:] else entries[0].recording.path.name)
 
 
 def _spectra(study: Comparison, pens: Sequence[figures.Pen]) -> dict[str, str]:

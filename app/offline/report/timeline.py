@@ -77,7 +77,9 @@ def draw_timeline(summary: Summary) -> TimelinePicture:
     step_s = math.ceil(axis.played_s / _MOST_POINTS / STEP_S) * STEP_S
     line, mean_line, withheld = "", "", []
     for start_s, end_s in axis.spans:
-        edges_s = np.append(np.arange(start_s + WINDOW_S - STEP_S, end_s, step_s), end_s)
+        # The first reading takes a window of signal, unless the gauge was running already.
+        first_s = readings["t"][readings["t"] > start_s].min(initial=start_s + WINDOW_S)
+        edges_s = np.append(np.arange(first_s - STEP_S, end_s, step_s), end_s)
         x = axis.places(edges_s[1:])
         y = _thinned(readings, readings["workload"], edges_s)
         line += _path(x, y)
