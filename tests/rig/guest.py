@@ -4,33 +4,17 @@ import fcntl
 import json
 import select
 import shutil
-import signal
 import struct
 import subprocess
-import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
+from programs import AS_A_USER, Program, run_all, wait_for
+
 PLAN = json.loads(Path("plan.json").read_text(encoding="utf-8"))
-MINDGAUGE = Path(sys.executable).with_name("mindgauge")
 GADGET = Path("/sys/kernel/config/usb_gadget/dongle")
-OUTPUTS = Path("/run/outputs")
-"""In memory, because the shared folder can lose a write to a file that is being read."""
-PATIENCE_S = 60
 SET_FEATURE_ANSWER = 0x40486742  # GADGET_HID_WRITE_GET_REPORT, from linux/usb/g_hid.h
-# A user who may read a private home, which may hold Python, but may not open the dongle.
-AS_A_USER = (
-    "setpriv", "--reuid=1000", "--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search"
-)  # fmt: skip
-
-
-def wait_for(what, is_so):
-    deadline = time.monotonic() + PATIENCE_S
-    while not is_so():
-        if time.monotonic() > deadline:
-            raise TimeoutError(what)
-        time.sleep(0.05)
 
 
 def nodes():
@@ -113,26 +97,8 @@ class Headset:
                 endpoint.write(self._reports[32 * n : 32 * n + 32])
 
 
-class Program:
-    def __init__(self, name, arguments, prefix=()):
-        self._name = name
-        self._said = OUTPUTS / f"{name}.err"
-        with (OUTPUTS / f"{name}.out").open("wb") as out, self._said.open("wb") as err:
-            command = [*prefix, MINDGAUGE, *arguments.split()]
-            self._process = subprocess.Popen(command, stdout=out, stderr=err)
-
-    def wait_to_say(self, words):
-        wanted = words.encode()
-        wait_for(f"{self._name} to say {words!r}", lambda: wanted in self._said.read_bytes())
-
-    def wait_to_listen(self):
-        wait_for(f"{self._name} to open the dongle", dongle_is_open)
-
-    def end(self, interrupt=False):
-        if interrupt:
-            self._process.send_signal(signal.SIGINT)
-        status = self._process.wait(PATIENCE_S)
-        Path(f"{self._name}.status").write_text(str(status), encoding="utf-8")
+def wait_to_listen():
+    wait_for("the program to open the dongle", dongle_is_open)
 
 
 def a_troubled_day():
@@ -149,7 +115,7 @@ def a_troubled_day():
     time.sleep(2)
     plug(PLAN["epoc"]["serial"])
     allow()
-    monitor.wait_to_listen()
+    wait_to_listen()
     headset.send(3)
     time.sleep(2.5)
     headset.send(7)
@@ -161,7 +127,7 @@ def sixteen_bits():
     """The headset sends from the moment that the program opens the dongle."""
     plug(PLAN["plus"]["serial"], (0x21A1, 0x0001))
     monitor = Program("plus", "monitor headset --record plus.edf --seconds 6 --json")
-    monitor.wait_to_listen()
+    wait_to_listen()
     Headset("plus").send(6.5)
     monitor.end()
     unplug()
@@ -170,7 +136,7 @@ def sixteen_bits():
 def no_key():
     plug("SN0000000000WRONG")
     doctor = Program("doctor", "doctor --capture doctor.bin --seconds 2 --json")
-    doctor.wait_to_listen()
+    wait_to_listen()
     Headset("epoc").send(2)
     doctor.end()
 
@@ -181,7 +147,7 @@ def epoc_x():
     plug(PLAN["x"]["serial"])
     answer_feature_requests(bytes.fromhex(PLAN["x"]["feature_report"]))
     monitor = Program("x", "monitor headset --record x.edf")
-    monitor.wait_to_listen()
+    wait_to_listen()
     Headset("x").send(8)
     monitor.end(interrupt=True)
 
@@ -196,15 +162,5 @@ def udev_rule():
 
 
 if __name__ == "__main__":
-    for folder in (Path.cwd(), Path.home()):
-        folder.chmod(0o777)
     build_gadget()
-    OUTPUTS.mkdir()
-    try:
-        for scenario in (a_troubled_day, sixteen_bits, no_key, udev_rule, epoc_x):
-            scenario()
-            print(scenario.__name__, "ended after", round(time.monotonic()), "s")
-    finally:
-        for output in OUTPUTS.iterdir():
-            Path(output.name).write_bytes(output.read_bytes())
-    print("All scenarios ran.")
+    run_all(a_troubled_day, sixteen_bits, no_key, udev_rule, epoc_x)

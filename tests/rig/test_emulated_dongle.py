@@ -15,7 +15,7 @@ from mindgauge.device.decoding.keys import KEYS, Clues
 from mindgauge.device.simulator.transmitter import EPOC, FEATURE_REPORT, SERIAL
 from support import machine, worn_epoc_x
 from support.headset import PLUS_256, counts_of, reports_of
-from support.recordings import need_pyedflib
+from support.recordings import edf_counts
 
 pytestmark = pytest.mark.rig
 
@@ -71,16 +71,7 @@ def text_of(path):
 def recorded(path, capture):
     """A recording's counts, which of them are marked bad, and the capture's from the same start."""
     sent = decode_capture(*captures()[capture])
-    with need_pyedflib().EdfReader(str(path)) as edf:
-        assert edf.getSampleFrequency(0) == sent.info.rate_hz
-        counts = np.column_stack([edf.readSignal(i, digital=True) for i in range(14)])
-        annotations = list(zip(*edf.readAnnotations(), strict=True))
-    counts += 32768 * (sent.info.bits == 16)
-    is_bad = np.zeros(len(counts), bool)
-    for onset_s, duration_s, text in annotations:
-        if text.startswith("BAD_"):
-            start, stop = (round(t * sent.info.rate_hz) for t in (onset_s, onset_s + duration_s))
-            is_bad[start:stop] = True
+    counts, is_bad = edf_counts(path, sent.info.rate_hz, sent.info.bits)
     sent_counts = counts_of(sent)
     first = np.flatnonzero((sent_counts == counts[0]).all(axis=1))[0]
     assert first < sent.info.rate_hz / 4, "more was missed at the start than the kernel drops"

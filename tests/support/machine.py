@@ -15,7 +15,12 @@ import platformdirs
 
 PROJECT = Path(__file__).resolve().parents[2]
 PACKAGES = ("qemu-system-x86", "busybox-static", "kmod", "udev")
-MODULES = ("virtio_pci", "9pnet_virtio", "9p", "usbhid", "hid_generic", "dummy_hcd", "usb_f_hid")
+BLUEZ_NEEDS = ("dbus-daemon", "dbus-bin", "libglib2.0-0", "libdw1", "libasound2")
+MODULES = (
+    *("virtio_pci", "9pnet_virtio", "9p"),
+    *("usbhid", "hid_generic", "dummy_hcd", "usb_f_hid"),
+    *("cmac", "ecb", "ecdh_generic", "hci_vhci"),
+)
 # The emulated dongle can answer a feature request only from Linux 6.12 on.
 KERNEL_PACKAGES = ("linux-image-6.12-amd64", "linux-image-amd64")
 SEARCH_PATH = "/usr/sbin:/usr/bin"
@@ -25,15 +30,16 @@ class CannotBoot(Exception):
     pass
 
 
-def prepare():
-    """Install what is missing, and return the folder that holds the kernel and its modules."""
+def prepare(bluetooth=False):
+    """Install what is missing, and return the folder with the kernel, its modules and BlueZ."""
     if platform.machine() != "x86_64" or not Path("/etc/debian_version").exists():
-        raise CannotBoot("the emulated dongle needs Debian on x86-64")
-    kernel = platformdirs.user_cache_path("mindgauge-tests") / "kernel-6.12"
-    missing = [package for package in PACKAGES if not _is_installed(package)]
+        raise CannotBoot("the virtual machine needs Debian on x86-64")
+    kernel = platformdirs.user_cache_path("mindgauge-tests") / "kernel-6.12-bluez"
+    wanted = (*PACKAGES, *(BLUEZ_NEEDS if bluetooth else ()))
+    missing = [package for package in wanted if not _is_installed(package)]
     is_root = os.geteuid() == 0
     if missing and not is_root:
-        raise CannotBoot(f"the emulated dongle needs: sudo apt-get install {' '.join(missing)}")
+        raise CannotBoot(f"the virtual machine needs: sudo apt-get install {' '.join(missing)}")
     if is_root and (missing or not kernel.exists()):
         _run("apt-get", "update")
     if missing:
@@ -75,7 +81,8 @@ def boot(kernel, script, folder, timeout_s):
         "/busybox sync",
         "/busybox poweroff -f",
     ]
-    files = {path.name: path.read_bytes() for path in [*modules, Path(_find("busybox"))]}
+    programs = [Path(_find("busybox")), kernel / "bluetoothd"]
+    files = {path.name: path.read_bytes() for path in [*modules, *programs]}
     (folder / "initrd").write_bytes(_cpio(files | {"init": "\n".join(init).encode()}))
     command += ["-kernel", kernel / "vmlinuz", "-initrd", folder / "initrd"]
     command += ["-append", "console=ttyS0 loglevel=3 panic=-1 mitigations=off"]
@@ -110,7 +117,16 @@ def _fetch_kernel(target):
             content = lzma.decompress(content) if module.suffix == ".xz" else content
             (kept / f"{number:02}-{module.name.removesuffix('.xz')}").write_bytes(content)
         shutil.copy(root / "boot" / f"vmlinuz-{release}", kept / "vmlinuz")
+        _fetch_bluez(root / "bluez", kept)
         kept.rename(target)
+
+
+def _fetch_bluez(scratch, target):
+    """Unpack its daemon. Installing it would start Bluetooth on this computer."""
+    scratch.mkdir()
+    _run("apt-get", "download", "bluez", folder=scratch)
+    _run("dpkg-deb", "--extract", next(scratch.glob("*.deb")), scratch)
+    shutil.copy(scratch / "usr/libexec/bluetooth/bluetoothd", target)
 
 
 def _cpio(files):

@@ -115,3 +115,16 @@ def table_text(n, header, row, separator=","):
     cells = [[f"{value:.6f}" for value in sample] for sample in counts(0, n) / 1.95]
     lines = (separator.join(map(str, row(index, sample))) for index, sample in enumerate(cells))
     return "".join(f"{line}\n" for line in [*header, *lines])
+
+
+def edf_counts(path, rate_hz, bits):
+    """A headset's counts as pyedflib reads them, and which samples are marked bad."""
+    with need_pyedflib().EdfReader(str(path)) as edf:
+        assert edf.getSampleFrequency(0) == rate_hz
+        counts = np.column_stack([edf.readSignal(i, digital=True) for i in range(14)])
+        annotations = list(zip(*edf.readAnnotations(), strict=True))
+    is_bad = np.zeros(len(counts), bool)
+    for onset_s, duration_s, text in annotations:
+        if text.startswith("BAD_"):
+            is_bad[round(onset_s * rate_hz) : round((onset_s + duration_s) * rate_hz)] = True
+    return counts + 32768 * (bits == 16), is_bad
