@@ -1,8 +1,9 @@
 """What the main window's dialogs have in common."""
 
 from collections.abc import Callable
+from threading import Event
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QWidget
 
 from ..widgets import Item, column
@@ -29,6 +30,15 @@ class Dialog(QDialog):
             button = buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
             assert button is not None
             button.setDefault(True)  # the dialog remembers this only once the button is in it
+
+    def follow_search(self, refresh: Callable[[], None], stop: Event) -> None:
+        """Show what a thread finds while the dialog is open, and then stop that thread."""
+        self.finished.connect(stop.set)
+        self.destroyed.connect(lambda: stop.set())
+        timer = QTimer(self)
+        timer.timeout.connect(refresh)
+        self.finished.connect(timer.stop)
+        timer.start(100)
 
 
 def dialog_button(

@@ -3,7 +3,7 @@
 from contextlib import closing
 from threading import Event, Thread
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QListWidget, QPushButton, QWidget
 
 from ....device.bluetooth import status
@@ -42,12 +42,7 @@ class HeadsetsDialog(Dialog):
         self._connect = next(b for b in self.findChildren(QPushButton) if b.isDefault())
         self.list.itemSelectionChanged.connect(self._take_choice)
         self.list.itemDoubleClicked.connect(self._connect.click)
-        self.finished.connect(search.stop.set)
-        self.destroyed.connect(lambda: search.stop.set())
-        timer = QTimer(self)
-        timer.timeout.connect(self._refresh)
-        self.finished.connect(timer.stop)
-        timer.start(100)
+        self.follow_search(self._refresh, search.stop)
         self._refresh()
 
     def _refresh(self) -> None:

@@ -2,7 +2,7 @@
 
 from threading import Event, Thread
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from ....device.lsl import status
@@ -33,12 +33,7 @@ class StreamsDialog(Dialog):
         self._use = next(b for b in self.findChildren(QPushButton) if b.isDefault())
         self.list.currentRowChanged.connect(self._explain)
         self.list.itemDoubleClicked.connect(self._use.click)
-        self.finished.connect(search.stop.set)
-        self.destroyed.connect(lambda: search.stop.set())
-        timer = QTimer(self)
-        timer.timeout.connect(self._refresh)
-        self.finished.connect(timer.stop)
-        timer.start(100)
+        self.follow_search(self._refresh, search.stop)
         self._explain()
 
     @property
