@@ -61,6 +61,8 @@ class Source(ABC):
     """The signal is from the past, and its user may pause it, seek in it or change its speed."""
     duration_s = math.inf
     """How much signal there is in all."""
+    headset_id = ""
+    """The id of the one headset that it keeps to, once that is known. Only Bluetooth has one."""
     wearer: "SimulatedWearer | None" = None
     """The made-up wearer, if there is one. The window and the protocols steer it."""
     mode: "Mode | None" = None

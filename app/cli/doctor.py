@@ -88,9 +88,8 @@ def run(args: argparse.Namespace) -> int:
         save_notes(capture, _notes(findings))
     if is_usb:
         findings.link = _with_udev_command(findings.link)
-    headset_id = None if isinstance(source, HeadsetSource) else source.headset_id or None
     if args.json:
-        print_json(_as_json(findings, capture) | {"bluetooth_id": headset_id})
+        print_json(_as_json(findings, capture) | {"bluetooth_id": source.headset_id or None})
     else:
         checks = USB_CHECKS if is_usb else BLUETOOTH_CHECKS
         for line in _as_lines(findings, capture, checks, source.name):

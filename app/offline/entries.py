@@ -130,13 +130,15 @@ def _marked(recordings: list[Recording], left_out: list[str]) -> list[Entry]:
 
 
 def _with_sessions(entries: list[Entry]) -> list[Entry]:
-    """A table has named its own entries' sessions."""
-    open_ones = [entry for entry in entries if not entry.session]
-    sessions = iter(sessions_of((entry.person, entry.recording) for entry in open_ones))
+    """A table has named its own entries' sessions. A calibration takes no shift's number."""
+    sessions: dict[Recording, str] = {}
+    for is_calibration in (True, False):
+        alike = [e for e in entries if e.recording.details.is_calibration is is_calibration]
+        pairs = [(entry.person, entry.recording) for entry in alike if not entry.session]
+        sessions |= zip((recording for _, recording in pairs), sessions_of(pairs), strict=True)
     numbered = []
     for entry in entries:
-        if not entry.session:
-            session = next(sessions)
+        if session := sessions.get(entry.recording):
             blocks = tuple(replace(block, session=session) for block in entry.stretches)
             entry = replace(entry, session=session, stretches=blocks)
         numbered.append(entry)

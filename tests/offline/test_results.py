@@ -188,6 +188,11 @@ def test_rows_go_by_person_and_time_and_sessions_are_numbered(day):
     ]
 
 
+def test_a_calibration_takes_no_shifts_number(day):
+    correct([day / "2.edf"], Correction(study="Calibration"))
+    assert [row["session"] for row in exported(day)] == ["1", "1", "1"]
+
+
 def test_corrections_reach_every_reader_and_can_be_undone(day, capsys):
     files, content = [day / "0.edf"], (day / "0.edf").read_bytes()
     correct(files, Correction(participant="P2", study="Turbine"))

@@ -15,13 +15,19 @@ from mindgauge.app.offline.labelled_files import fit_files, was_fitted_to, what_
 from mindgauge.app.storage.datasets.loading import read_dataset
 from mindgauge.app.storage.markers.marker import Marker
 from mindgauge.app.storage.profiles.store import list_profiles, load_profile, save_profile
-from mindgauge.app.storage.recordings import Details, Excerpt, ReadOptions, open_recording
+from mindgauge.app.storage.recordings import (
+    Details,
+    Excerpt,
+    ReadOptions,
+    open_recording,
+    save_edits,
+)
 from mindgauge.app.storage.recordings.side_files.marker_file import marker_file_path
 from mindgauge.app.storage.writing.writer import RecordingWriter
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.labelling.stretches import placed, seconds_in, text_for
 from support.labelled import record, save, simulate
-from support.stored import part, set_markers
+from support.stored import link, part, set_markers
 from support.window import settle, words_in
 
 EASY, HARD, REST = "block/own-task/low", "block/own-task/high", "block/rest/rest"
@@ -205,7 +211,7 @@ def test_further_recordings_join_and_a_profile_grows(owner, old_file, signal, mo
     other = record(folder / "other.edf", "LHLH", "P7", day=1, task="own-task")
     bare = save(folder / "bare.edf", signal[0], [])
     save_profile(
-        calibrate([record(folder / "a.edf", "LH", seconds=13, task="own-task")], "P07"), NAME
+        calibrate([record(folder / "a.edf", "LH", seconds=13, day=2, task="own-task")], "P07"), NAME
     )
     picked = [str(other), str(bare), str(old_file)]
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (picked, ""))
@@ -243,8 +249,8 @@ def test_a_table_calibrates_as_it_was_opened_and_a_flat_stretch_is_named(owner, 
     samples_mv[80 * 128 :] = samples_mv[80 * 128]
     table = tmp_path / "numbers.csv"
     np.savetxt(table, samples_mv, "%.5f", ",")
-    set_markers(table, [signal[1][0], signal[1][5]])
     options = ReadOptions(channel_order="standard", rate_hz=128, units="mV")
+    save_edits(open_recording(table, options), [], [signal[1][0], signal[1][5]])
     owner.window.sources._open(str(table), options)
     owner.press("Ctrl+K")
     assert "A wearer's name needs" in fit(owner)
@@ -263,7 +269,7 @@ def test_a_table_calibrates_as_it_was_opened_and_a_flat_stretch_is_named(owner, 
 
 def test_a_block_stays_in_one_part_and_a_name_does_not(tmp_path):
     first = part(tmp_path / "a.edf", 1, 0, None)
-    part(tmp_path / "b.edf", 2, 14, None)
+    link(first, 10, part(tmp_path / "b.edf", 2, 14, None))
     whole = open_recording(first)
     assert placed(Marker(8, HARD, 12), None, [], whole) == Marker(14, HARD, 6)
     assert placed(Marker(8, "call", 12), None, [], whole) == Marker(8, "call", 12)

@@ -8,7 +8,6 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
-from ....device.bluetooth.source import BluetoothSource
 from ....device.lsl.network import Network
 from ....device.source import DeviceError
 from ...engine.session import SessionRequest
@@ -122,7 +121,7 @@ class Sources:
         """With the id of a headset that was found by itself, so that no other takes its place."""
         feed = self._context.feed
         source = feed.engine.source
-        if isinstance(source, BluetoothSource) and source.headset_id:
+        if source.headset_id:
             return f"bluetooth:{source.headset_id}"
         return feed.session.request.source
 
