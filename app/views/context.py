@@ -40,8 +40,8 @@ class Context(QObject):
         self.feed_changed.connect(self.notices.leave_source)
         self.protocol_running = False
         """A calibration or a study is using the engine and its recorder."""
-        self.has_links = True
-        """False in a second window, which must not take the first one's markers and ports."""
+        self.main = self
+        """The main window's context. A review beside a running recording has one of its own."""
         self.wearer = ""
         """Who wears the headset. They need no profile. Only `Wearers` changes this."""
         self.scenario = feed.session.request.details.study

@@ -11,6 +11,7 @@ from mindgauge.app.storage.profiles import list_wearers, save_profile
 from mindgauge.app.storage.recordings import Details, open_recording
 from mindgauge.app.storage.settings import Settings, SettingsFile
 from mindgauge.app.views.command_ids import Id
+from mindgauge.app.views.library.dialog import running_files
 from mindgauge.app.views.study.participant_dialog import ParticipantDialog
 from support.window import settle, until, words_in
 
@@ -185,6 +186,7 @@ def test_a_cancelled_handover_says_who_the_wearer_is_and_records_nothing(ada, ha
 
 def test_an_old_recording_opens_beside_the_running_one(ada, short_file):
     recorder = ada.engine.recordings.own
+    ada.window.sources.open_file(recorder.status.path)  # which is not finished, so it stays shut
     ada.window.sources.open_file(short_file)
     [review] = ada.window.reviews
     assert review.context.review.file.path == short_file
@@ -196,7 +198,8 @@ def test_an_old_recording_opens_beside_the_running_one(ada, short_file):
     ada.window.simulator._wearer.worn = False
     ada.wait(8)
     until(lambda: "▲" in review.live.text.text())
-    assert "is recording Ada" in words_in(review)
+    assert "is recording Ada" in words_in(review) and "Not recording" not in words_in(review)
+    assert running_files(review.context) == {recorder.status.path.resolve()}
     asked = ada.will_answer("Do not quit")
     review.context.actions[Id.QUIT].trigger()
     assert "is being recorded" in asked[0]

@@ -40,20 +40,29 @@ def test_a_key_that_types_only_marks_or_paces_the_playback():
     assert typed == MARKING | PACING
 
 
-@pytest.mark.parametrize("window", [None, "large", "small"])
-def test_sentences_change_nothing_in_a_window_that_records(open_window, profile, window):
+@pytest.mark.parametrize("window", ["signal", "shift", "large", "small", "review"])
+def test_sentences_change_nothing_while_recording(open_window, profile, short_file, window):
     save_profile(profile, "P07")
     operator = open_window(profile="P07")
     operator.wait(1)
     operator.press("Ctrl+R")
     operator.wait(1)
-    if window:
+    typed_into = operator.window
+    if window == "shift":
+        operator.press(Id.SHIFT_LAYOUT)
+    elif window == "review":
+        operator.window.sources.open_file(short_file)
+        [typed_into] = operator.window.reviews
+        until(
+            lambda: typed_into.isActiveWindow() and typed_into.context.actions[Id.MARK].isEnabled()
+        )
+    elif window != "signal":
         operator.press(Id[f"{window.upper()}_GAUGE"])
         until(getattr(operator.window.gauge_windows, window).isActiveWindow)
     before = state_of(operator)
     type_notes(operator)
     operator.wait(1)
-    assert operator.engine.markers()  # so the keys did arrive
+    assert typed_into.context.feed.engine.markers()  # so the keys did arrive
     assert state_of(operator) == before and not operator.engine.snapshot().signal_alone
 
 

@@ -55,8 +55,8 @@ class EngineSetup:
         )
 
     def _reconnect(self) -> None:
-        if not self._context.has_links:
-            return
+        if self._context.main is not self._context:
+            return  # a review must not take the main window's markers and ports
         notices, session = self._context.notices, self._context.feed.session
         notices.clear("connections")
         try:

@@ -27,6 +27,7 @@ from ..dialogs.headsets import HeadsetsDialog
 from ..dialogs.read_options import ReadOptionsDialog, as_warning, open_to_change
 from ..dialogs.streams import StreamsDialog
 from ..feed import Feed, Review, open_feed
+from ..library.dialog import running_files
 from .recording import RecordingControl
 
 _EEG_FILES = f"EEG recordings (*{' *'.join(ONLY_EEG)})"
@@ -73,6 +74,9 @@ class Sources:
         if has_side_name(recording) and recording.exists():
             advice = "Its recording is not in the same folder. Open the recording itself."
             self._context.notices.warn("opening", f"{path.name} is a side file. {advice}")
+            return
+        if recording.resolve() in running_files(self._context):
+            self._context.told.emit(f"{recording.name} is being recorded. Stop that to open it.")
             return
         self._open(str(recording.absolute()), ReadOptions())
         if recording != path:

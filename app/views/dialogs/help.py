@@ -21,8 +21,8 @@ from ..widgets import STRETCH, column, plain_label, row
 from .form import Dialog
 
 _COLUMNS = (
-    (FILE_MENU, RECORD_MENU, WEARER_MENU),
-    (MARKERS_MENU, HELP_MENU),
+    (FILE_MENU, RECORD_MENU, HELP_MENU),
+    (WEARER_MENU, MARKERS_MENU),
     (PLAYBACK_MENU, VIEW_MENU, SIMULATOR_MENU),
 )
 

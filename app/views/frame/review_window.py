@@ -25,6 +25,9 @@ _MAIN_ONLY = (
     Id.SETTINGS,
     Id.LIGHT,
     Id.WEARERS,
+    Id.NEXT_WEARER,
+    Id.STUDY,
+    Id.NEXT_PARTICIPANT,
 )
 _INSET_PX = 32
 
@@ -47,7 +50,8 @@ class ReviewWindow(MainWindow):
     def __init__(self, feed: Feed, main: MainWindow) -> None:
         super().__init__(feed, _Borrowed(main.context.settings))
         self._main = main
-        self.context.has_links = False
+        self.context.main = main.context
+        self.status_bar.removeWidget(self.status_bar.place)  # it would say "Not recording"
         for id in _MAIN_ONLY:
             self.context.commands.forbid(id, "This works only in the main window.")
         back = QAction("Back to the main window", self)

@@ -36,7 +36,7 @@ Act = Callable[[Id, list[Listing], Dialog], None]
 
 
 def running_files(context: Context) -> set[Path]:
-    return {recorder.status.path.resolve() for recorder in context.feed.engine.recordings.running}
+    return {each.status.path.resolve() for each in context.main.feed.engine.recordings.running}
 
 
 def is_running(listing: Listing, running: set[Path]) -> bool:
