@@ -30,9 +30,9 @@ class Timeline:
     readings: Readings
     """Every reading, for the figures. They are not copied, so they must not be changed."""
 
-    def seconds_at(self, from_s: float = 0.0) -> dict[str, int]:
+    def seconds_at(self, from_s: float = 0.0, to_s: float | None = None) -> dict[str, int]:
         """The time spent in each part of the scale, and withheld."""
-        zones = self.zones[int(from_s) :]
+        zones = self.zones[round(from_s) : None if to_s is None else ceil(to_s)]
         return {name: int(np.sum(zones == i)) for i, name in enumerate(_NAMES)}
 
 

@@ -172,11 +172,14 @@ def test_phases_are_moved_renamed_split_and_deleted_in_review(open_window, short
     assert stored() == [("A", 2, 30), ("C", 30, 35), ("Phase 3", 35, 40)]
 
 
-def test_the_next_wearer_starts_with_an_empty_chart(shift):
+def test_a_shifts_figures_stay_after_stop_and_go_with_its_wearer(shift):
     shift.press("F12")
     shift.wait(6)
     shift.press_stop()
-    assert tiles(shift)[0].figures is not None
+    shift.wait(2)
+    totals = shift.monitor.timeline.totals.text()
+    shift.wait(3)
+    assert tiles(shift)[0].figures is not None and shift.monitor.timeline.totals.text() == totals
     shift.feed.forget_wearer()
     assert [tile.figures for tile in tiles(shift)] == [None, None]
     assert not len(shift.monitor.shift.recent.plot.trend.timeline.readings)

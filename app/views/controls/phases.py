@@ -26,8 +26,7 @@ def phases_to_come(context: Context) -> Sequence[str]:
     feed, scenarios = context.feed, context.settings.scenarios
     if (recorder := feed.engine.recordings.own) is None:
         return scenarios.get(context.scenario, ()) if feed.is_live else ()
-    markers = (m for m in feed.all_markers() if m.onset_s >= feed.shift_s[0] and is_phase(m))
-    begun = (marker.text.removeprefix(PHASE_PREFIX).strip() for marker in markers)
+    begun = (phase.name for phase in feed.phases() if is_phase(phase.marker))
     return remaining(scenarios.get(recorder.status.details.study, ()), begun)
 
 

@@ -10,11 +10,12 @@ from ...engine.recorder import Recorder
 from ...engine.session import Session
 from ...engine.snapshot import RecentSignal, Snapshot
 from ...engine.timeline import Timeline
-from ...storage.markers import Marker, Phase, phases_in
+from ...storage.markers import PHASE_PREFIX, Marker, Phase, phases_in
 from ...time_text import moment_text
 from .origin import Origin, live_origin
 
 _MARKERS_A_SECOND = 2000
+_JUST_BEGUN_S = 0.01
 _DRIFT = timedelta(seconds=3)
 
 
@@ -37,7 +38,8 @@ class Feed:
         self._recorder: Recorder | None = None
         self._knows_start = False
         self._markers: list[Marker] = []
-        self._intervals: list[Marker] = []
+        self._lasting: list[Marker] = []
+        """The few that cover a period."""
         self._markers_due = -math.inf
 
     def update(self) -> None:
@@ -75,7 +77,11 @@ class Feed:
     def phases(self) -> list[Phase]:
         """Those of the latest recording, as its file will give them."""
         from_s, to_s = self.shift_s
-        return phases_in((m for m in self.all_markers() if m.onset_s >= from_s), to_s)
+        self.all_markers()
+        markers = [marker for marker in self._lasting if marker.onset_s >= from_s]
+        if markers and self.engine.recordings.own:  # the newest may be ahead of the samples
+            to_s = max(to_s, markers[-1].onset_s + _JUST_BEGUN_S)
+        return phases_in(markers, to_s)
 
     def recent(self, seconds: float) -> RecentSignal | None:
         return self.engine.recent(seconds)
@@ -95,13 +101,15 @@ class Feed:
             self._markers_due = moment + len(markers) // _MARKERS_A_SECOND
             if markers != self._markers:
                 self._markers = markers
-                self._intervals = [marker for marker in markers if marker.duration_s]
+                self._lasting = [
+                    m for m in markers if m.duration_s or m.text.startswith(PHASE_PREFIX)
+                ]
         return self._markers
 
     def markers_showing(self, from_s: float, to_s: float) -> list[Marker]:
         """With the intervals that began earlier and reach into this stretch."""
         self.all_markers()
-        earlier = (m for m in self._intervals if m.onset_s < from_s < m.onset_s + m.duration_s)
+        earlier = (m for m in self._lasting if m.onset_s < from_s < m.onset_s + m.duration_s)
         return [*earlier, *self._markers_between(from_s, to_s)]
 
     def _markers_between(self, from_s: float, to_s: float) -> list[Marker]:

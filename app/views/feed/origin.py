@@ -17,10 +17,10 @@ _ALERT_SHOWS_S = 10
 _AGE_UNITS = ((86400, "day"), (3600, "hour"), (60, "minute"))
 _SHORT_WARNINGS = {EYES: "Mostly follows the eyes", MUSCLE: "Mostly follows muscle"}
 _MAY_HAVE_MOVED = (
-    "The profile was not calibrated or refreshed in this sitting. A sitting ends when the headset "
-    "comes off or the source changes. The boundary between low and high can then move, so the "
-    "number may be too high or too low."
+    "A sitting ends when the headset comes off or the source changes. The boundary between low "
+    "and high can then move, so the number may be too high or too low."
 )
+_OTHER_SITTING = "The profile is from another sitting"
 _HELD_BACK = "Workload alerts are held back"
 
 
@@ -87,7 +87,7 @@ def live_origin(profile: Profile | None, snapshot: Snapshot, *, replay: bool = F
         offer = "Calibrate"
     return Origin(
         findings=_with_held_back(tuple(_findings(profile, snapshot, replay)), snapshot),
-        about=(provenance(profile), " ".join(profile.notes)),
+        about=(_provenance(profile), " ".join(profile.notes)),
         profile=profile,
         has_stress=profile.has_stress,
         offer="" if replay else offer,
@@ -124,11 +124,11 @@ def recorded_origin(
     )
 
 
-def provenance(profile: Profile, now: datetime | None = None) -> str:
+def _provenance(profile: Profile) -> str:
     """Whose profile it is and for what, and how old."""
     if profile.wearer == BUILT_IN:
         return f"On other people: {_tested(profile.held_out_accuracy, '')}."
-    phrases = (_short(profile.wearer), _short(profile.work), _made(profile, now))
+    phrases = (_short(profile.wearer), _short(profile.work), _made(profile))
     return " · ".join(filter(None, (*phrases, "made on the simulator" * profile.simulated)))
 
 
@@ -145,10 +145,9 @@ def _findings(profile: Profile, snapshot: Snapshot, replay: bool) -> Iterator[Fi
         tested = _tested(profile.held_out_accuracy, profile.verdict)
         yield Finding(f"Checked {at:%H:%M}", "good", tested + ", simulated" * profile.simulated)
     elif replay:
-        yield Finding("Not checked then", "warning", "It is from another sitting", _MAY_HAVE_MOVED)
+        yield Finding("Not checked then", "warning", _OTHER_SITTING, _MAY_HAVE_MOVED)
     else:
-        reason = f"{_made(profile).capitalize()}, in another sitting"
-        yield Finding("Needs a refresh", "warning", reason, _MAY_HAVE_MOVED)
+        yield Finding("Needs a refresh", "warning", _OTHER_SITTING, _MAY_HAVE_MOVED)
     if profile.warning:
         title = _SHORT_WARNINGS.get(profile.warning, "May mislead")
         yield Finding(title, "warning", "The reading may mislead", profile.warning)
@@ -194,8 +193,8 @@ def _alerts_at(t_s: float, markers: list[Marker]) -> str:
     return "  ".join(lines)
 
 
-def _made(profile: Profile, now: datetime | None = None) -> str:
-    age = _age((now or datetime.now(UTC)).timestamp() - profile.created.timestamp())
+def _made(profile: Profile) -> str:
+    age = _age(datetime.now(UTC).timestamp() - profile.created.timestamp())
     return f"{'refreshed' if profile.is_refresh else 'calibrated'} {age}"
 
 

@@ -53,12 +53,13 @@ class TopBar(QWidget):
         actions = context.actions
         self.who = text_button("", actions[Id.DETAILS].trigger)
         self.who.setProperty("role", "who")
+        self.who.setMinimumWidth(_SOURCE_PX)  # long names give way in a narrow window
         self.who.setToolTip(actions[Id.DETAILS].toolTip())
         self._source = ShortLabel("strong")
         self._source.setMaximumWidth(280)
         self.badge = plain_label(role="badge")
         self.badge.setFixedHeight(20)
-        self.clock, self.stream = plain_label(), ShortLabel("muted")
+        self.clock, self.stream = ShortLabel(), ShortLabel("muted")
         self.battery, self.loss = ShortLabel("muted"), ShortLabel("muted")
         self.loss.setToolTip("The share of packets lost in the last 10 s")
         for id, text in _BUTTON_TEXTS.items():

@@ -11,7 +11,8 @@ from ..controls.phases import phases_to_come
 from ..widgets import Card, action_button, row
 from .phase_strip import PhaseStrip, PhaseTile
 
-_LIVE_HINT = "No phases yet. Choose a scenario at the top left, or name each phase as it begins."
+_HINT = "To plan the phases, choose a scenario at the top left."
+_RECORDING_HINT = "No phases yet. Press Next phase to name the first."
 _REVIEW_HINT = "This recording has no phases. Drag along the chart to name one."
 
 
@@ -31,6 +32,8 @@ class PhasesPanel(Card):
         feed = self._context.feed
         phases, t_s = feed.phases(), feed.snapshot.t
         is_recording = feed.engine.recordings.own is not None
+        if is_recording:  # the newest phase may be ahead of the samples
+            t_s = max([t_s, *(phase.end_s for phase in phases)])
         is_on = is_recording or not feed.is_live
         counted = [_so_far(p) if is_recording and p.end_s == t_s else p for p in phases]
         tiles = [
@@ -44,7 +47,8 @@ class PhasesPanel(Card):
         ]
         if is_on or not tiles:  # a finished recording's stay by themselves until the next begins
             tiles += map(PhaseTile, phases_to_come(self._context))
-        self.strip.show_tiles(tiles, _LIVE_HINT if feed.is_live else _REVIEW_HINT)
+        hint = _HINT if feed.is_live else _REVIEW_HINT
+        self.strip.show_tiles(tiles, _RECORDING_HINT if is_recording else hint)
 
     def _figures(self, phases: list[Phase]) -> list[Figures]:
         """Those of a finished phase are kept, for as long as its last reading is the same."""

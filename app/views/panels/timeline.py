@@ -127,7 +127,8 @@ class TimelinePanel(_ChartPanel):
 
     def _describe(self, feed: Feed, trend: Trend) -> None:
         self.heading.setText("WHOLE SHIFT" if feed.is_live else "WHOLE RECORDING")
-        spent = trend.timeline.seconds_at(trend.from_s)
+        from_s, to_s = feed.shift_s  # after Stop, the totals stay the recording's
+        spent = trend.timeline.seconds_at(from_s, to_s if to_s > from_s else None)
         totals = (
             f"{n.capitalize()} {clock_text(s)}" for n, s in spent.items() if s or n == "withheld"
         )

@@ -105,11 +105,11 @@ class TimelinePlot(TimelineInput):
         if (threshold := self.trend.threshold) is None:
             return
         y, height = round(_y(area, threshold)), 1.5 * self._text_px
-        painter.setPen(QPen(theme.colour("danger", 0.7), 1, Qt.PenStyle.DashLine))
+        painter.setPen(QPen(theme.colour("high", 0.7), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
         if is_roomy:
             painter.setFont(theme.font(self._text_px))
-            painter.setPen(theme.colour("danger"))
+            painter.setPen(theme.colour("high"))
             box = QRectF(area.left() + 6, y - height, area.width(), height)
             painter.drawText(box, LEFT, f"Alert above {threshold:g}")
 
