@@ -40,11 +40,13 @@ class Phases:
     def _begin_next(self) -> None:
         feed = self._context.feed
         before, self._pressed_at = self._pressed_at, feed.engine.clock()
+        if self._pressed_at - before < _DOUBLE_PRESS_S:  # a double click would skip a phase
+            return
         feed.update()
-        if not (to_come := phases_to_come(self._context)):
-            self._ask_for_name()
-        elif self._pressed_at - before >= _DOUBLE_PRESS_S:  # a double click would skip a phase
+        if to_come := phases_to_come(self._context):
             self._marking.mark(PHASE_PREFIX + to_come[0])
+        else:
+            self._ask_for_name()
 
     def _ask_for_name(self) -> None:
         usual = f"Phase {len(self._context.feed.phases()) + 1}"

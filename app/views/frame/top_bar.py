@@ -4,6 +4,7 @@ from datetime import timedelta
 from functools import partial
 
 from PyQt6.QtCore import QEvent, QObject
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QToolButton, QWidget
 
 from ....device.source import LinkStatus
@@ -51,10 +52,9 @@ class TopBar(QWidget):
         self._context, self._recording = context, recording
         self._noted: LinkStatus | None = None
         actions = context.actions
-        self.who = text_button("", actions[Id.DETAILS].trigger)
+        self.who = text_button("", lambda: self._who_action().trigger())
         self.who.setProperty("role", "who")
         self.who.setMinimumWidth(_SOURCE_PX)  # long names give way in a narrow window
-        self.who.setToolTip(actions[Id.DETAILS].toolTip())
         self._source = ShortLabel("strong")
         self._source.setMaximumWidth(280)
         self.badge = plain_label(role="badge")
@@ -143,6 +143,7 @@ class TopBar(QWidget):
         details = status.details if status else details
         names = (details.participant or "No wearer", details.study or "No scenario")
         self.who.setText(" · ".join(menu_text(name, 24) for name in names))
+        self.who.setToolTip(self._who_action().toolTip())
         clock = ""
         if status:
             clock = f"●  {clock_text(status.seconds)}"
@@ -156,6 +157,10 @@ class TopBar(QWidget):
         set_tone(self.clock, "danger" if status else "")
         context.actions[Id.RECORD].setIconText("■  Stop" if status else "●  Record")
         set_tone(self.record, "danger" if status else "")
+
+    def _who_action(self) -> QAction:
+        """A finished recording's wearer and scenario are corrected in the list."""
+        return self._context.actions[Id.LIBRARY if self._context.feed.can_edit else Id.DETAILS]
 
     def _show_stream_if_room(self) -> None:
         """The model and the rate are the first to go from a narrow window."""
