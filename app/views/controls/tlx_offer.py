@@ -36,7 +36,8 @@ class TlxOffer(Banner):
         details = recorder.status.details
         about = " · ".join(filter(None, (details.participant[:60], details.study[:60])))
         self._path, self._whose = recorder.paths[0], about or recorder.paths[0].name
-        self.text.setText(f"Saved: {self._whose}. The wearer can now rate the whole of it.")
+        who = details.participant[:60] or "Its wearer"  # someone else may wear the headset by now
+        self.text.setText(f"Saved: {self._whose}. {who} can now rate the whole of it.")
         self.show()
 
     def _ask(self) -> None:
