@@ -12,7 +12,7 @@ import pytest
 from mindgauge.app.api import InputError, results
 from mindgauge.app.cli.main import main
 from mindgauge.app.storage.datasets import read_dataset
-from mindgauge.app.storage.markers import Marker, phases_in
+from mindgauge.app.storage.markers import Marker, is_note, phases_in
 from mindgauge.app.storage.profiles import load_profile
 from mindgauge.app.storage.recordings import (
     Correction,
@@ -72,6 +72,16 @@ def test_a_phase_lasts_for_its_duration_or_until_the_next_or_the_end():
         ("fuel/air", 30, 40),
         ("Last", 50, 60),
     ]
+
+
+def test_every_marker_that_the_manual_lists_for_the_tasks_is_no_note():
+    page = (SAMPLES.parents[1] / "docs" / "studies.md").read_text("utf-8")
+    table = page.partition("| Marker | When it is set |")[2].partition("\n\n")[0]
+    texts = [
+        text for line in table.splitlines()[2:] for text in line.split("|")[1].split("`")[1::2]
+    ]
+    notes = [text for text in texts if is_note(Marker(0, text))]
+    assert len(texts) > 20 and notes == ["break", "pause", "resume"]
 
 
 def test_figures_agree_with_a_plain_calculation():

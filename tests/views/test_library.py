@@ -149,7 +149,7 @@ def test_a_report_starts_from_the_recording_at_hand(operator):
     assert will_use(operator) is None
     os.utime(second)
     assert will_use(operator) == [second]
-    operator.window.wearers.choose("stew")
+    operator.window.wearers.change_to("Bo")
     assert will_use(operator) is None
     begin()
     operator.press_stop()
@@ -159,6 +159,7 @@ def test_a_report_starts_from_the_recording_at_hand(operator):
 
 def test_a_studys_own_file_is_offered_once_it_has_ended(operator, tmp_path):
     path = tmp_path / "study.edf"
+    operator.window.wearers.change_to("P8")
     take = operator.engine.start_recording(path, Details("P8", "pilot"), is_take=True)
     operator.wait(3)
     operator.engine.recordings.end(take)

@@ -61,7 +61,7 @@ def test_a_doubtful_unit_is_asked_for_and_reaches_an_export(operator, pick, samp
     operator.press("Return")
     assert first_row(operator) == pytest.approx(numbers[0] / 7.8)
 
-    operator.press("Esc", "Ctrl+E", "Return")
+    operator.press("Esc", "Ctrl+E", "Down", "Return")
     assert "Wrote" in until(lambda: operator.notice)
     assert f"{numbers[0, 0] / 7.8:.4f}"[:6] in (tmp_path / "table-samples.csv").read_text("utf-8")
 

@@ -14,18 +14,18 @@ STUDY_BEGUN, STUDY_ENDED, STUDY_STOPPED = "study/seed/", "study/end", "study/sto
 ISA = "isa"
 """The scale, from 1 to 5, on which a wearer rates the present moment."""
 
-_PROGRAMS_WORDS = frozenset(
-    {"alert", "begin", "block", "choice", "consent", "ignore-sensors", "overall", "phase"}
-    | {"practice-response", "practice-stimulus", "rating", "response", "screen", "signal-alone"}
-    | {"spoiled", "stimulus", "stopped", "study", "survey"}
-)
+_PROGRAMS_WORDS = frozenset({
+    "alert", "begin", "block", "choice", "consent", "ignore-sensors", "overall", "phase", "rating",
+    "response", "screen", "signal-alone", "spoiled", "stimulus", "stopped", "study", "survey",
+    "tracking",
+})  # fmt: skip
 _SLACK_S = 0.5
 
 
 def is_note(marker: Marker) -> bool:
     """False for a marker whose text has a meaning to Mindgauge, as those of its tasks have."""
     word, slash, _ = marker.text.partition("/")
-    return not (slash and word in _PROGRAMS_WORDS)
+    return not (slash and word.removeprefix("practice-") in _PROGRAMS_WORDS)
 
 
 @dataclass(frozen=True)

@@ -36,23 +36,16 @@ class Outputs:
         self._open_file = open_file
         self._folder: Path | None = None
         """Another folder that the user has listed."""
-        self._wearer = context.settings.wearer
         self._outdated: list[Path] = []
-        """What was recorded before the wearer or the source last changed."""
+        """What was recorded before the source last changed."""
         self.writer = Writer(context)
         context.commands.add(Id.LIBRARY, partial(self._list, Id.OPEN), context.why_busy)
         for id in (Id.REPORT, Id.EXPORT):
             context.commands.add(id, partial(self._start, id), self.writer.why_busy)
         context.feed_changed.connect(self._outdate)
-        context.settings_changed.connect(self._follow_wearer)
 
     def _outdate(self) -> None:
         self._outdated = self._recording.last_files
-
-    def _follow_wearer(self) -> None:
-        if self._context.settings.wearer != self._wearer:
-            self._wearer = self._context.settings.wearer
-            self._outdate()
 
     def _list(self, wanted: Id) -> None:
         folder = self._folder or self._context.folder
@@ -88,7 +81,7 @@ class Outputs:
         running = [describe([each.status.path]) for each in recorders]
         listings = [each for each in running if not each.fault]
         last = describe(self._recording.last_files) if self._last_is_recent() else None
-        if last is not None and not last.fault:
+        if last is not None and not last.fault and last.details.participant == self._context.wearer:
             ran_meanwhile = any(_start_of(each) < _start_of(last) for each in listings)
             if ran_meanwhile or not running:
                 listings.append(last)
