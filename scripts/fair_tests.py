@@ -13,7 +13,7 @@ from mindgauge.app.offline.evaluation import PEOPLE_FOLDS, evaluate
 from mindgauge.app.offline.evaluation_splits import SPLITS, Fold, Split
 from mindgauge.app.offline.labelled_windows import LabelledWindows, join_examples
 from mindgauge.app.offline.labelling import LabelledBlock, label_people
-from mindgauge.app.storage.datasets import read_dataset
+from mindgauge.app.storage.datasets import natural_order, read_dataset, read_table
 from mindgauge.app.storage.recordings import ReadOptions
 from mindgauge.models.calibration import fit_profile
 from mindgauge.models.default import DefaultMethod
@@ -90,7 +90,8 @@ class FairTests:
                     yield profile.verdict, _score(profile, played, fold.test)
 
     def _groups(self, folder, selection):
-        names = [person.name for person in self.people(folder, selection)]
+        rows = selection.pick(read_table(self._data / folder / "dataset.csv"))  # reads no signal
+        names = sorted((person.name for person in label_people(rows, selection)), key=natural_order)
         return [tuple(names[n::PEOPLE_FOLDS]) for n in range(min(PEOPLE_FOLDS, len(names)))]
 
     @contextmanager

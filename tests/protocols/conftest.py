@@ -23,7 +23,7 @@ def log(tmp_path):
         clock=clock,
         mark=mark,
         markers=markers,
-        source=None,
+        source=SimpleNamespace(wearer=None),
         notices=Notices(),
         recording=RecordingStatus(tmp_path / "study.edf", start_s=0.0),
         add_trial=lambda row, at: append_trials(tmp_path / "study.edf", [replace(row, onset_s=at)]),

@@ -116,7 +116,7 @@ def test_from_a_bare_recording_to_a_profile_in_use(owner, old_file, open_window)
     owner.press("Return")
     owner.look()
     assert owner.engine.profile.wearer == "P07" and not owner.feed.shows_recorded
-    assert "readings here are no test" in words_in(owner.monitor.timeline)
+    owner.sees(lambda: "readings here are no test" in words_in(owner.monitor.timeline))
     assert old_file.read_bytes() == before
     live = open_window()
     live.wait(6)
