@@ -59,6 +59,8 @@ class Source(ABC):
     """Somebody is wearing a headset now, here or at the far end of a network."""
     is_replay = False
     """The signal is from the past, and its user may pause it, seek in it or change its speed."""
+    may_gather = False
+    """Set by its user while longer chunks will do, which cost less. A source may ignore it."""
     duration_s = math.inf
     """How much signal there is in all."""
     headset_id = ""

@@ -54,8 +54,7 @@ class Engine:
         self.clock = clock
         self.radio_delay_s = 0.0
         """How long a sample takes from the scalp to this program. Markers allow for it."""
-        self.is_unhurried = False
-        """Nobody draws the samples, so without listeners they may wait for the next reading."""
+        self._is_unhurried = False
         self.notices = Notices()
         self._alerts = AlertWatch(AlertRules(), is_replay=source.is_replay)
         self.recordings = Recordings(
@@ -90,12 +89,7 @@ class Engine:
             self.notices,
         )
         self._threads = [
-            Thread(
-                target=self._worker.run,
-                args=(self._may_gather,),
-                name="mindgauge-worker",
-                daemon=True,
-            ),
+            Thread(target=self._worker.run, name="mindgauge-worker", daemon=True),
             Thread(target=self._reader.run, name="mindgauge-reader", daemon=True),
             Thread(target=self._watch, name="mindgauge-watch", daemon=True),
         ]
@@ -133,9 +127,6 @@ class Engine:
             files = _files_of([*halted, *self.recordings.end()])
             self.recordings.watch()
         return files
-
-    def _may_gather(self) -> bool:
-        return self.is_unhurried and self.source.is_real and not self._listeners
 
     def _watch(self) -> None:
         """Notice what no sample brings to light: a disk that hangs, or a sitting that runs out.
@@ -211,11 +202,22 @@ class Engine:
         """
         with self._listeners_lock:
             self._listeners = (*self._listeners, listener)
+            self._set_pace()
 
     def remove_listener(self, listener: Listener) -> None:
         """A call that is under way may still reach it."""
         with self._listeners_lock:
             self._listeners = tuple(other for other in self._listeners if other != listener)
+            self._set_pace()
+
+    def set_unhurried(self, on: bool) -> None:
+        """Nobody draws the samples. Unless something listens, they may come in longer chunks."""
+        with self._listeners_lock:
+            self._is_unhurried = on
+            self._set_pace()
+
+    def _set_pace(self) -> None:
+        self.source.may_gather = self._is_unhurried and not self._listeners
 
     def _current_estimate(self, finished: bool) -> Estimate | None:
         estimate, age_s = self._worker.latest_estimate()

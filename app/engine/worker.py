@@ -1,6 +1,5 @@
 """The thread that turns chunks into traces, estimates and alerts."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +9,6 @@ from threadpoolctl import threadpool_limits
 from ...device.chunk import Chunk
 from ...device.clock import Clock, StreamTime
 from ...device.source import LinkStatus
-from ...dsp.windows import STEP_S
 from ...models.estimate import Estimate
 from ...models.profile import Profile
 from ..storage.writing import GaugeState
@@ -86,7 +84,7 @@ class Worker:
         since = self._busy_since
         return 0.0 if since is None else self._clock() - since
 
-    def run(self, may_gather: Callable[[], bool]) -> None:
+    def run(self) -> None:
         # BLAS's own threads spin between calls, and our matrices are too small to gain from them.
         with threadpool_limits(1):
             while (items := self.backlog.take()) is not None:
@@ -97,8 +95,6 @@ class Worker:
                     except Exception as error:
                         self._notices.survived("The display's filter", error)
                 self._busy_since = None
-                if may_gather():  # one long chunk costs far less than eight short ones
-                    time.sleep(STEP_S - self.t % STEP_S)
         self.sitting.close()
         self._drop_pipeline()
 

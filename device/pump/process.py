@@ -76,6 +76,7 @@ class Pump:
             received = self._wait(patience_s or FROZEN_S)
             if not received:
                 raise PumpLost
+            received += self._piled_up()
             *lines, self._unfinished = (self._unfinished + received).split(b"\n")
             self._answers.extend(map(json.loads, lines))
         return self._answers.popleft()
@@ -100,6 +101,13 @@ class Pump:
             waited_s += _TICK_S
         self._process.kill()
         raise PumpLost(is_frozen=True)
+
+    def _piled_up(self) -> bytes:
+        """All else that has come. The empty piece that marks the end is left for the next wait."""
+        pieces = [self._received.get() for _ in range(self._received.qsize())]
+        if b"" in pieces:
+            self._received.put(b"")
+        return b"".join(pieces)
 
     def _receive(self) -> None:
         assert self._process.stdout

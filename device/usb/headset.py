@@ -19,6 +19,7 @@ from .dongle import Dongle, Usb
 from .interfaces import InterfacePicker, joined_reports
 from .pump_client import UsbPump, start_usb
 
+_GATHER_S = 0.2
 _LOOK_EVERY_S = 0.25
 
 
@@ -118,6 +119,8 @@ class HeadsetSource(Source):
                 heard_until_s = max(heard_until_s, batch.arrivals_s[-1])
             if batch.failure or heard_until_s >= stopped_s:
                 break
+            if self.may_gather and isinstance(usb, UsbPump) and not usb.has_batch:
+                stop.wait(_GATHER_S)  # the pump goes on reading and timing the reports
             batch = usb.read()
         yield from receiver.interrupt()
         return ""

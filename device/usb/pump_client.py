@@ -25,6 +25,11 @@ class UsbPump:
     def open(self, paths: list[bytes]) -> str:
         return str(self._ask([path.hex() for path in paths]))
 
+    @property
+    def has_batch(self) -> bool:
+        """Whether one waits to be read."""
+        return self._pump.next_answer is not None
+
     def read(self) -> ReportBatch:
         """The next batch. Those that have piled up come as one, which is quicker to decode."""
         batch = self._pump.answer()

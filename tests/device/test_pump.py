@@ -99,6 +99,20 @@ def test_no_report_is_lost_with_every_core_busy_and_the_main_thread_blocked(head
     assert not pumps()
 
 
+def test_an_unhurried_engine_gets_every_sample_in_longer_chunks_and_keeps_up(headset):
+    engine, chunks, lags_s = Engine(HeadsetSource()), [], []
+    engine.set_unhurried(True)
+    for item in engine.source.stream(Event()):
+        if isinstance(item, Chunk):
+            chunks.append(item)
+            lags_s.append(engine.clock() - item.arrival_s)
+            if item.end_index >= 3 * 256:
+                break
+    assert len(chunks) < 30 and lags_s[-1] < 1 and not join(chunks).filled.any()
+    engine.add_listener(print)
+    assert not engine.source.may_gather
+
+
 @pytest.mark.parametrize("harm", [psutil.Process.kill, psutil.Process.suspend])
 def test_a_pump_that_dies_or_freezes_is_replaced(headset, harm, monkeypatch):
     monkeypatch.setattr("mindgauge.device.pump.process.FROZEN_S", 1.5)

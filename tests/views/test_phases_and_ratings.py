@@ -12,7 +12,7 @@ from mindgauge.app.storage.recordings import open_recording, save_edits
 from mindgauge.app.views.command_ids import Id
 from mindgauge.app.views.controls.phases import remaining
 from mindgauge.app.views.panels.timeline_plot import TimelinePlot
-from support.window import words_in
+from support.window import until, words_in
 
 
 @pytest.fixture
@@ -114,6 +114,12 @@ def test_the_trend_is_the_largest_thing_even_in_an_alert_and_full_screen(shift):
     for view in (shift.monitor.shift, shift.window.gauge_windows.large.shift):
         plot, dial = view.findChild(TimelinePlot), view.gauge.workload
         assert plot.height() > 300 and plot.width() > 2 * dial.width()
+
+
+def test_only_the_traces_hurry_the_source(shift):
+    until(lambda: shift.engine.source.may_gather)
+    shift.press(Id.SHIFT_LAYOUT)
+    until(lambda: not shift.engine.source.may_gather)
 
 
 def test_one_clock_runs_and_stop_stands_still(shift):

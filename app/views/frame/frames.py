@@ -55,7 +55,7 @@ class Frames(QObject):
 
     def _set_pace(self, *, is_smooth: bool) -> None:
         if self._engine is not None and is_smooth != self._is_smooth:
-            self._engine.is_unhurried = not is_smooth
+            self._engine.set_unhurried(not is_smooth)
             (self._engine.add_listener if is_smooth else self._engine.remove_listener)(self._hear)
         self._is_smooth = is_smooth
 

@@ -147,8 +147,8 @@ class TopBar(QWidget):
         clock = ""
         if status:
             clock = f"●  {clock_text(status.seconds)}"
-            if feed.zero and status.start_s is not None:
-                from_s = feed.shift_s[0] if feed.engine.recordings.own else status.start_s
+            from_s = feed.shift_s[0] if feed.engine.recordings.own else status.start_s
+            if feed.zero and from_s is not None:
                 clock += f", since {moment_text(from_s, feed.zero, seconds=False)}"
         elif review and review.file.start:
             clock = f"{review.file.start + timedelta(seconds=t_s):%Y-%m-%d %H:%M:%S}"
