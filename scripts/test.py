@@ -1,5 +1,6 @@
-"""Set everything up and run every test. With arguments, run pytest with just those.
+"""Set everything up and run the tests. With arguments, run pytest with just those.
 
+The tests that boot a virtual machine take minutes, so they run only with `-m rig`.
 With --oldest first, use the oldest versions of the dependencies that pyproject.toml allows.
 """
 
@@ -17,10 +18,10 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_every_test(python: Path) -> int:
-    on_every_core = ["-n", str(usable_cores()), "-m", "not rig and not bluetooth_rig and not alone"]
+def run_usual_tests(python: Path) -> int:
+    on_every_core = ["-n", str(usable_cores()), "-m", "not rig and not alone"]
     # These keep up with a dongle in real time, so they need the computer to themselves.
-    one_at_a_time = ["-m", "rig or alone"]
+    one_at_a_time = ["-m", "alone"]
     statuses = [
         subprocess.run([python, "-m", "pytest", "-q", *selection]).returncode
         for selection in (on_every_core, one_at_a_time)
@@ -36,4 +37,4 @@ if not install_system_packages([*QT_PACKAGES, "iproute2"]):
 os.chdir(ROOT)
 if arguments:
     run_python("-m", "pytest", *arguments, python=python)
-sys.exit(run_every_test(python))
+sys.exit(run_usual_tests(python))

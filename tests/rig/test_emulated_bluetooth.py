@@ -14,7 +14,7 @@ from support.bluetooth import Headset, assert_in_place
 from support.headset import counts_of
 from support.recordings import edf_counts
 
-pytestmark = pytest.mark.bluetooth_rig
+pytestmark = pytest.mark.rig
 
 OLDER_X = Headset("E50202E9", seconds=60)
 PLUS = Headset("3B9ACCA6", "epoc-plus", 0x625)

@@ -129,7 +129,7 @@ def test_one_clock_runs_and_stop_stands_still(shift):
         shift.press(command)
         shift.wait(1)
         assert bar.record.geometry() == place
-    assert re.fullmatch(r"●  0:0\d, since \d\d:\d\d", bar.clock.text())
+    shift.sees(lambda: re.fullmatch(r"●  0:0\d, since \d\d:\d\d", bar.clock.text()))
     assert re.search(r"at \d\d:\d\d:\d\d\.$", shift.window.status_bar.currentMessage())
 
 
