@@ -150,6 +150,12 @@ def test_nothing_is_found_without_the_wearers_own_scale(shift, profile):
         assert f"does not say how loaded the wearer was, because {why}" in text
 
 
+def test_an_untested_profile_is_named_on_the_first_page(tmp_path, profile):
+    for verdict in (Verdict.UNVERIFIED, Verdict.FAIR):
+        path = stored.shift(tmp_path / f"{verdict}.edf", replace(profile, verdict=verdict))
+        assert ("could not be tested" in words(path)) is (verdict is Verdict.UNVERIFIED)
+
+
 def test_an_unchecked_shift_is_compared_with_itself_until_a_refresh(shift, profile):
     text = words(shift(CALM, TRIP, checked=False))
     assert "The hardest phase was “Trip”" in text and "may be too high or too low" in text
