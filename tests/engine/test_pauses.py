@@ -120,10 +120,11 @@ def test_a_headset_that_is_left_off_adds_two_minutes_and_its_markers_are_safe(tm
     with FedEngine() as engine:
         engine.start_recording(path)
         live(engine, 5)
+        wait_until(lambda: path.exists() and path.stat().st_size > 5 * 128 * 14 * 2)
         live(engine, 100, lost=True)
         live(engine, 100, lost=True)
         engine.mark("away", engine.clock() - 1)
-        stored = wait_until(lambda: path.exists() and open_part(path).markers)
+        stored = wait_until(lambda: open_part(path).markers)
         assert [(marker.text, round(marker.onset_s, 3)) for marker in stored] == [("away", 204)]
         assert engine.stop() == [path]
     assert open_part(path).duration_s == 125
